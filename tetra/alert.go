@@ -1,0 +1,99 @@
+package tetra
+
+import (
+	"bytes"
+	"encoding/binary"
+	"errors"
+	"fmt"
+
+	"golang.org/x/text/encoding/charmap"
+)
+
+const (
+	functionAlert = 1
+	alertHeader   = 6  // coding, function to severity, two unknown octets, list length
+	maxListOctets = 98 // BY 2.4.1: 49 sub-addresses
+	codingLatin1  = 0x01
+)
+
+// Alert is a callout that calls someone out.
+type Alert struct {
+	Number       uint8
+	Severity     uint8
+	Coding       uint8
+	SubAddresses []SubAddress
+	Text         string // as far as it has arrived. It is for display, and never chooses a program (BY 2.7.4)
+}
+
+// errIncomplete means that a further part may still make the callout whole.
+var errIncomplete = errors.New("it ends before its list of sub-addresses does")
+
+// parseAlert reads a callout from its coding octet on.
+func parseAlert(body []byte) (*Alert, error) {
+	if len(body) < 3 {
+		return nil, errIncomplete
+	}
+	if body[0]&0x80 != 0 {
+		return nil, fmt.Errorf("coding octet %02X has its top bit set", body[0])
+	}
+	if function := body[1] >> 4; function != functionAlert {
+		return nil, fmt.Errorf("function %d%s for callout %d is no alert", function, functionName(function), body[1]<<4|body[2]>>4)
+	}
+	if len(body) < alertHeader {
+		return nil, errIncomplete
+	}
+	octets := int(body[5])
+	if octets%2 != 0 || octets > maxListOctets {
+		return nil, fmt.Errorf("an alert with no list: %d is no length for one", octets)
+	}
+	if len(body) < alertHeader+octets {
+		return nil, errIncomplete
+	}
+	list, text := body[alertHeader:alertHeader+octets], body[alertHeader+octets:]
+	alert := &Alert{Number: body[1]<<4 | body[2]>>4, Severity: body[2] & 0x0F, Coding: body[0], SubAddresses: []SubAddress{}}
+	for i := 0; i < octets; i += 2 {
+		alert.SubAddresses = append(alert.SubAddresses, SubAddress(binary.BigEndian.Uint16(list[i:])))
+	}
+	if isText(list, alert.SubAddresses) {
+		return nil, errors.New("an alert with no list: text stands where the list would")
+	}
+	alert.Text = decodeText(alert.Coding, text)
+	return alert, nil
+}
+
+func functionName(function byte) string {
+	return map[byte]string{2: " (test)", 3: " (reply)", 4: " (clear)", 5: " (availability)"}[function]
+}
+
+// isText guards against alerts that have no list. Nothing marks them, and their
+// second character, read as a length, makes a list of 16 entries or more.
+func isText(list []byte, entries []SubAddress) bool {
+	ascending := true
+	for i := 1; i < len(entries); i++ {
+		ascending = ascending && entries[i] > entries[i-1]
+	}
+	if len(entries) < 16 || ascending {
+		return false
+	}
+	const others = "\r\n\xC4\xD6\xDC\xE4\xF6\xFC\xDF\xFE\xFF" // line ends, German letters, field marks
+	textual := 0
+	for _, c := range list {
+		if c >= ' ' && c <= '~' || bytes.IndexByte([]byte(others), c) >= 0 {
+			textual++
+		}
+	}
+	return textual*10 >= len(list)*9
+}
+
+func decodeText(coding byte, text []byte) string {
+	table := charmap.ISO8859_15
+	if coding == codingLatin1 {
+		table = charmap.ISO8859_1
+	}
+	text = bytes.TrimPrefix(text, []byte{0xFF})
+	runes := make([]rune, len(text))
+	for i, c := range text {
+		runes[i] = table.DecodeByte(c)
+	}
+	return string(runes)
+}

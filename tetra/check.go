@@ -1,0 +1,200 @@
+package tetra
+
+import (
+	"fmt"
+	"slices"
+	"time"
+
+	"github.com/sirene/sirene/internal/deadline"
+)
+
+const (
+	repeatWindow = 5 * time.Minute
+	maxHeard     = 1024
+)
+
+// Settings says whose callouts count, and what each address starts.
+type Settings struct {
+	Senders           []ISSI
+	Programs          map[Address]string
+	Own               ISSI   // the radio's own number, if known
+	Network           string // MCC-MNC; a sender from another network is a stranger
+	RequireEncryption bool
+}
+
+// Outcome is the result of the check.
+type Outcome uint8
+
+// Only Alarm starts anything.
+const (
+	Alarm         Outcome = iota + 1
+	Stranger              // the sender may not alarm, and gets no answer (BY 2.6)
+	NotUnderstood         // a permitted sender's SDS that is no alert
+	NotOurs               // an alert for other addresses
+	Repeat                // the network's repeat of an alert already acted on
+	Partial               // a part that completes no list
+)
+
+// Match is one program that an alert starts, with the addresses that named it.
+type Match struct {
+	Program   string
+	Addresses []Address
+}
+
+// Verdict is what the check makes of one SDS.
+type Verdict struct {
+	Outcome Outcome
+	Cause   string  // for the record; it never holds message text
+	Number  uint8   // the callout's number
+	Matches []Match // for Alarm, in the order of the list
+	Report  *Reply  // a delivery report that is due
+}
+
+// Heard is an address of an alert that has been acted on, in the form that survives a restart.
+type Heard struct {
+	From   ISSI          `json:"from"`
+	Number uint8         `json:"number"`
+	Group  GSSI          `json:"group"`
+	Sub    SubAddress    `json:"sub"`
+	Age    time.Duration `json:"age_ns"`
+}
+
+type heardAt struct {
+	Heard // with no Age
+	at    time.Duration
+}
+
+// Checker makes the check of TH 2.6.3 and BY 2.6.
+type Checker struct {
+	settings Settings
+	reader   Reader
+	heard    []heardAt // oldest first
+}
+
+// NewChecker returns a checker that remembers the alerts heard before a restart.
+func NewChecker(now time.Duration, s Settings, heard []Heard) *Checker {
+	c := &Checker{settings: s}
+	for _, h := range heard {
+		at := now - max(h.Age, 0)
+		h.Age = 0
+		c.remember(h, at)
+	}
+	c.Advance(now)
+	return c
+}
+
+// Check judges one SDS.
+func (c *Checker) Check(now time.Duration, sds SDS) Verdict {
+	// The sender comes first, so that strangers cannot fill the table of parts.
+	if cause := c.strangeness(sds); cause != "" {
+		return Verdict{Outcome: Stranger, Cause: cause}
+	}
+	c.Advance(now)
+	var v Verdict
+	reading, err := c.reader.Read(now, sds)
+	switch {
+	case err != nil:
+		v = Verdict{Outcome: NotUnderstood, Cause: fmt.Sprintf("%v; header % X, %d octets", err, header(sds.Data), len(sds.Data))}
+	case reading.Alert == nil:
+		v = Verdict{Outcome: Partial}
+	default:
+		v = c.match(now, sds, reading.Alert)
+	}
+	if c.settings.Own != 0 && sds.To == GSSI(c.settings.Own) { // never for a group (TH 2.7)
+		v.Report = deliveryReport(sds.Data)
+	}
+	return v
+}
+
+func (c *Checker) strangeness(sds SDS) string {
+	s := c.settings
+	switch {
+	case sds.From == 0:
+		return "the radio named no sender"
+	case !slices.Contains(s.Senders, sds.From):
+		return "the sender is not permitted"
+	case s.Network != "" && sds.Network != "" && sds.Network != s.Network:
+		return "the sender is in network " + sds.Network
+	case s.RequireEncryption && !sds.Encrypted:
+		return "not marked as encrypted"
+	}
+	return ""
+}
+
+func (c *Checker) match(now time.Duration, sds SDS, alert *Alert) Verdict {
+	v := Verdict{Outcome: NotOurs, Number: alert.Number, Cause: "none of its sub-addresses is configured for this group"}
+	if len(alert.SubAddresses) == 0 {
+		v.Cause = "it names no sub-address"
+	}
+	for _, sub := range alert.SubAddresses {
+		address := Address{sds.To, sub}
+		program, ours := c.settings.Programs[address]
+		if !ours {
+			continue
+		}
+		v.Outcome, v.Cause = Repeat, "the network's repeat"
+		h := Heard{From: sds.From, Number: alert.Number, Group: sds.To, Sub: sub}
+		if slices.ContainsFunc(c.heard, func(known heardAt) bool { return known.Heard == h }) {
+			continue
+		}
+		c.remember(h, now)
+		i := slices.IndexFunc(v.Matches, func(m Match) bool { return m.Program == program })
+		if i < 0 {
+			i, v.Matches = len(v.Matches), append(v.Matches, Match{Program: program})
+		}
+		v.Matches[i].Addresses = append(v.Matches[i].Addresses, address)
+	}
+	if len(v.Matches) > 0 {
+		v.Outcome, v.Cause = Alarm, ""
+	}
+	return v
+}
+
+func (c *Checker) remember(h Heard, at time.Duration) {
+	if len(c.heard) == maxHeard {
+		c.heard = slices.Delete(c.heard, 0, 1)
+	}
+	c.heard = append(c.heard, heardAt{h, at})
+}
+
+// Advance forgets alerts whose repeats can no longer come, and reports whether there were any.
+func (c *Checker) Advance(now time.Duration) bool {
+	before := len(c.heard)
+	for now >= c.Deadline() {
+		c.heard = c.heard[1:]
+	}
+	return len(c.heard) < before
+}
+
+// Deadline is when Advance must next be called.
+func (c *Checker) Deadline() time.Duration {
+	if len(c.heard) == 0 {
+		return deadline.Never
+	}
+	return c.heard[0].at + repeatWindow
+}
+
+// Heard returns the alerts whose repeats are still ignored, oldest first.
+func (c *Checker) Heard(now time.Duration) []Heard {
+	heard := make([]Heard, len(c.heard))
+	for i, h := range c.heard {
+		heard[i] = h.Heard
+		heard[i].Age = now - h.at
+	}
+	return heard
+}
+
+// header returns the octets that show a PDU's layout, and stops where text may begin.
+func header(data []byte) []byte {
+	const shortAlert, partHeader = 9, 5
+	n := 4
+	switch {
+	case len(data) > 4 && data[0] == pidCallout && data[4]>>4 == functionAlert:
+		n = shortAlert
+	case len(data) > 0 && data[0] == pidCallout:
+		n = 6
+	case len(data) > 7 && data[0] == pidParts && (data[6] == pidCallout || data[7] == pidCallout):
+		n = shortAlert + partHeader
+	}
+	return data[:min(n, len(data))]
+}
