@@ -1,0 +1,53 @@
+package demod
+
+import "github.com/sirene/sirene/pocsag/internal/codeword"
+
+// Variances, in bits squared and for one word.
+const (
+	firstPhaseVariance = 0.15 * 0.15
+	firstDriftVariance = (0.002 * codeword.Bits) * (0.002 * codeword.Bits)
+	phaseWander        = 0.01 * 0.01
+	driftWander        = 0.0002 * 0.0002
+)
+
+// span is the place of one word in the history, in samples.
+type span struct{ start, period float64 }
+
+func (s span) at(bit float64) float64 { return s.start + bit*s.period }
+
+func (s span) end() float64 { return s.at(codeword.Bits) }
+
+func (s span) shifted(bits float64) span { return span{s.at(bits), s.period} }
+
+// clock predicts the next word's span with a Kalman filter on phase and drift.
+// It settles within a word on a strong signal and averages over many on a weak one.
+type clock struct {
+	span
+	phase, cross, drift float64 // the covariance
+}
+
+func newClock(next span) clock {
+	return clock{span: next, phase: firstPhaseVariance, drift: firstDriftVariance}
+}
+
+// correct takes a measurement of how many bits late the present word came.
+func (c *clock) correct(late, variance float64) {
+	phaseGain, driftGain := c.phase/(c.phase+variance), c.cross/(c.phase+variance)
+	// The measurement is of the word's middle, which a change of period must not move.
+	change := driftGain * late / codeword.Bits * c.period
+	c.start += phaseGain*late*c.period - change*codeword.Bits/2
+	c.period += change
+	c.drift -= driftGain * c.cross
+	c.cross *= 1 - phaseGain
+	c.phase *= 1 - phaseGain
+}
+
+func (c *clock) advance() {
+	c.start = c.end()
+	c.phase += 2*c.cross + c.drift + phaseWander
+	c.cross += c.drift
+	c.drift += driftWander
+}
+
+// doubt widens the phase again after a jump.
+func (c *clock) doubt() { c.phase += firstPhaseVariance }

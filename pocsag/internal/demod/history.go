@@ -1,0 +1,69 @@
+package demod
+
+import (
+	"math"
+	"math/bits"
+)
+
+const (
+	blockSamples = 1024 // the most that is added between two runs of the lanes
+	historyBits  = 192  // a lock is trained on the last 128
+
+	fractionBits = 16 // of a position in fixed point
+)
+
+// history holds the running sum of the latest samples. A difference of two sums
+// is the matched filter for a bit, and as the samples are frequencies, the sum
+// is also the carrier's phase. It wraps around, which neither use minds.
+type history struct {
+	sums  []int32 // a ring; sum n is that of the first n samples
+	count int64
+}
+
+func newHistory(samplesPerBit float64) *history {
+	return &history{sums: make([]int32, 1<<bits.Len(uint(historyBits*samplesPerBit)+blockSamples))}
+}
+
+func (h *history) add(samples []int32, stride int) {
+	sums, n, sum := h.sums, uint(h.count), h.sum(h.count)
+	mask := uint(len(sums) - 1)
+	for i := 0; i < len(samples); i += stride {
+		n++
+		sum += samples[i]
+		sums[n&mask] = sum
+	}
+	h.count += int64((len(samples) + stride - 1) / stride)
+}
+
+func (h *history) sum(n int64) int32 { return h.sums[uint(n)&uint(len(h.sums)-1)] }
+
+// sumAt interpolates the sum at a position in fixed point.
+func (h *history) sumAt(position int64) int32 {
+	before := h.sum(position >> fractionBits)
+	sample := h.sum(position>>fractionBits+1) - before
+	return before + int32(int64(sample)*(position&(1<<fractionBits-1))>>fractionBits)
+}
+
+// extremes returns the lowest and the highest sample of a stretch.
+func (h *history) extremes(from, to int64) (lowest, highest int32) {
+	lowest, highest = math.MaxInt32, math.MinInt32
+	for n := from; n < to; n++ {
+		sample := h.sum(n+1) - h.sum(n)
+		lowest, highest = min(lowest, sample), max(highest, sample)
+	}
+	return lowest, highest
+}
+
+func toFixed(samples float64) int64 { return int64(samples * (1 << fractionBits)) }
+
+func fromFixed(position int64) float64 { return float64(position) / (1 << fractionBits) }
+
+// link is one channel of the audio, taken to carry one bit rate.
+type link struct {
+	Audio
+	history *history
+	baud    int
+}
+
+// period returns the nominal samples a bit.
+func (l link) period() float64 { return l.Rate / float64(l.baud) }

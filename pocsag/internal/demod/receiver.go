@@ -1,0 +1,133 @@
+// Package demod turns discriminator audio into codewords.
+//
+// A hunter for each bit rate looks for a preamble or a sync word at little
+// cost. What it finds becomes a lock, which follows the transmission a word at
+// a time: a detector weighs each bit, and a judge accepts a word only if it is
+// far likelier than every other codeword, than noise and than garbage.
+package demod
+
+import (
+	"cmp"
+	"slices"
+
+	"github.com/sirene/sirene/pocsag/internal/codeword"
+)
+
+// Audio describes the samples that a Receiver takes.
+type Audio struct {
+	Rate     float64 // Hz
+	Channels int
+	FullTurn float64 // the sample for a phase step of 2π; 0 if unknown
+}
+
+// Kind says what a Report is about.
+type Kind uint8
+
+// The kinds of Report.
+const (
+	Heard   Kind = iota // a preamble, or a batch with a good word
+	Address             // an address word in a known frame
+	Message             // a message word
+	Idle                // an idle word, or another that ends a message without starting a call
+	Damaged             // an uncorrectable word
+	Faded               // a word's time without a carrier
+	AllOnes             // a message word or a bare carrier, which look the same
+	Lost                // the end of the transmission
+)
+
+// Report is one finding of a Receiver.
+type Report struct {
+	Kind      Kind
+	Sample    int64 // how many samples it took to know
+	Baud      int
+	Word      uint32 // corrected, or the best guess
+	Frame     int
+	Corrected int     // bits
+	Quality   float64 // dB
+
+	channel int
+}
+
+// Receiver listens to every channel at every bit rate.
+type Receiver struct {
+	audio     Audio
+	histories []*history
+	lanes     []*lane
+	pending   []Report
+	claims    map[int]claim
+	report    func(Report)
+}
+
+// claim gives a bit rate to the channel on which words are arriving, so that a
+// signal on both channels of a stereo input is reported once.
+type claim struct {
+	channel int
+	until   int64
+}
+
+// NewReceiver returns a Receiver that reports in the order of time.
+func NewReceiver(audio Audio, bauds []int, report func(Report)) *Receiver {
+	r := &Receiver{audio: audio, report: report, claims: make(map[int]claim)}
+	for channel := range audio.Channels {
+		h := newHistory(audio.Rate / float64(slices.Min(bauds)))
+		r.histories = append(r.histories, h)
+		for _, baud := range bauds {
+			r.lanes = append(r.lanes, newLane(link{audio, h, baud}, func(found Report) {
+				found.Baud, found.channel = baud, channel
+				r.pending = append(r.pending, found)
+			}))
+		}
+	}
+	return r
+}
+
+// Write takes interleaved samples of up to four times pcm.FullScale.
+func (r *Receiver) Write(samples []int32) {
+	for block := range slices.Chunk(samples, blockSamples*len(r.histories)) {
+		for channel, h := range r.histories {
+			h.add(block[channel:], len(r.histories))
+		}
+		r.each((*lane).run)
+	}
+}
+
+// Flush decides an address word that lacks only its last bits.
+func (r *Receiver) Flush() { r.each((*lane).flush) }
+
+// Break ends every transmission.
+func (r *Receiver) Break() { r.each((*lane).interrupt) }
+
+// Samples returns how many samples of each channel have been taken.
+func (r *Receiver) Samples() int64 { return r.histories[0].count }
+
+// each runs the lanes one after the other, and sorts their reports so that the size of a block does not show.
+func (r *Receiver) each(step func(*lane)) {
+	for _, l := range r.lanes {
+		step(l)
+	}
+	if len(r.pending) > 1 {
+		slices.SortStableFunc(r.pending, func(a, b Report) int { return cmp.Compare(a.Sample, b.Sample) })
+	}
+	for _, found := range r.pending {
+		if len(r.histories) == 1 || r.admit(found) {
+			r.report(found)
+		}
+	}
+	r.pending = r.pending[:0]
+}
+
+func (r *Receiver) admit(found Report) bool {
+	held := r.claims[found.Baud]
+	good := found.Kind <= Idle
+	if found.channel != held.channel {
+		if !good || found.Sample < held.until {
+			return false
+		}
+		r.report(Report{Kind: Lost, Sample: found.Sample, Baud: found.Baud})
+	}
+	if good {
+		const grace = 3.5 * codeword.Bits // a sync word and a damaged word may come before the next good one
+		r.claims[found.Baud] = claim{found.channel, found.Sample + int64(grace*r.audio.Rate/float64(found.Baud))}
+	}
+	return true
+}
