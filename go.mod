@@ -3,6 +3,7 @@ module github.com/sirene/sirene
 go 1.26.0
 
 require (
+	github.com/agnivade/levenshtein v1.2.2 // indirect
 	github.com/alecthomas/kong v1.17.0 // indirect
 	github.com/chmike/cmac-go v1.1.0 // indirect
 	github.com/coreos/go-systemd/v22 v22.7.0 // indirect

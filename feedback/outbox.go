@@ -13,6 +13,8 @@ const (
 	maxReplies  = 192 // 64 callouts, each answered to three ISSIs
 	maxPerTopic = 8
 	maxReplyAge = 10 * time.Minute
+
+	faultSince = "a fault has arisen since"
 )
 
 // Settings says who hears what.
@@ -119,7 +121,7 @@ func (o *Outbox) WithdrawAvailable() {
 		case e.underWay:
 			e.withdrawn = true
 		default:
-			o.drop(e, "a fault has arisen since")
+			o.drop(e, faultSince)
 		}
 	}
 }

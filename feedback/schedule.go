@@ -61,7 +61,7 @@ func (o *Outbox) Done(now time.Duration, id uint64, sent bool) (Message, bool) {
 		delete(o.retries, e.To)
 		o.remove(e)
 	case e.withdrawn:
-		o.remove(e)
+		o.drop(e, faultSince)
 	default:
 		wait := min(max(2*o.retries[e.To].wait, firstRetry), lastRetry)
 		// Cabinets that collided once must not collide again.

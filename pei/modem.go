@@ -35,7 +35,7 @@ const (
 
 // Status is what is known of the radio.
 type Status struct {
-	Answering    bool
+	Started      bool   // it answers, and has had its start-up commands
 	Unrouted     string // a routing command that the radio has never accepted
 	Registration Registration
 	Signal       int // dBm; 0 if unknown
@@ -90,6 +90,7 @@ type Modem struct {
 // link is all that is forgotten when the port closes.
 type link struct {
 	open       bool
+	answering  bool
 	status     Status
 	command    *command
 	unanswered int
@@ -98,7 +99,6 @@ type link struct {
 	round    []string // what is left of the present round of start-up and watch commands
 	renewAt  time.Duration
 	accepted map[string]bool // routing commands that have worked
-	started  bool            // the first round is over
 
 	sending  *send
 	awaiting []*send // accepted by the radio, oldest first
@@ -157,7 +157,7 @@ func (m *Modem) nextChore() time.Duration {
 	switch {
 	case !m.open:
 		return deadline.Never
-	case !m.status.Answering:
+	case !m.answering:
 		return m.probeAt
 	case len(m.awaiting) > 0:
 		// A late error could not be told from a chore's own, so chores wait, though not for ever.
@@ -169,7 +169,7 @@ func (m *Modem) nextChore() time.Duration {
 }
 
 func (m *Modem) doChore(now time.Duration) {
-	if !m.status.Answering {
+	if !m.answering {
 		m.probe(now)
 		return
 	}
@@ -180,7 +180,7 @@ func (m *Modem) doChore(now time.Duration) {
 	line := m.round[0]
 	m.round = m.round[1:]
 	m.ask(now, line+"\r\n", answerWithin, func(now time.Duration, r result) {
-		m.started = m.started || len(m.round) == 0
+		m.status.Started = m.status.Started || len(m.round) == 0
 		if strings.HasPrefix(strings.ToUpper(line), "AT+CTSP") {
 			m.routed(now, line, r)
 		}
@@ -193,7 +193,7 @@ func (m *Modem) probe(now time.Duration) {
 		line = "\x1b" + line // frees a radio that still waits for the end of a message
 	}
 	m.probeAt = now + probeEvery
-	m.ask(now, line, probeEvery, func(_ time.Duration, r result) { m.status.Answering = r.failure == "" })
+	m.ask(now, line, probeEvery, func(_ time.Duration, r result) { m.answering = r.failure == "" })
 }
 
 func (m *Modem) routed(now time.Duration, line string, r result) {
@@ -226,7 +226,7 @@ func (m *Modem) finish(now time.Duration, r result) {
 		m.unanswered = 0
 	}
 	c.done(now, r)
-	if m.unanswered >= maxProbes || m.status.Answering && m.unanswered >= maxUnanswered {
+	if m.unanswered >= maxProbes || m.answering && m.unanswered >= maxUnanswered {
 		m.reset("the radio is silent")
 		m.emit(Event{Kind: Reopen, Cause: "the radio is silent"})
 	}

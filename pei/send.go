@@ -24,7 +24,7 @@ type send struct {
 // Ready reports whether Send would take a message now. An urgent one need not
 // wait for reports on earlier ones, nor for the rest of a round of chores.
 func (m *Modem) Ready(urgent bool) bool {
-	if !m.started || m.command != nil {
+	if !m.status.Started || m.command != nil {
 		return false
 	}
 	if urgent {

@@ -73,11 +73,19 @@ func (e *Engine) Stop(now time.Duration, cause string) []Effect {
 	return e.Advance(now)
 }
 
-// Bar stops everything and turns orders away for the given cause. An empty cause lifts the bar.
+// Bar stops everything and turns orders away for the given cause, until an
+// empty cause lifts it. As after a restart, a program that it cuts short counts
+// as not fired and holds no lockout, so that the control room can alarm again.
 func (e *Engine) Bar(now time.Duration, cause string) []Effect {
 	e.barred = cause
 	if cause == "" {
 		return nil
+	}
+	for _, l := range e.lanes {
+		if r := l.current; l.state() == Sounding && !r.closed {
+			e.answer(r, NotFired, cause)
+			l.started = slices.DeleteFunc(l.started, func(other *run) bool { return other == r })
+		}
 	}
 	return e.Stop(now, cause)
 }

@@ -1,0 +1,148 @@
+package config
+
+import (
+	"slices"
+	"time"
+
+	"github.com/sirene/sirene/siren"
+)
+
+const (
+	maxPrograms     = 256
+	standardLockout = 2 * time.Minute  // TR BOS D.2.4
+	maxStartDelay   = 20 * time.Second // TH 3.2.3
+)
+
+// Actions are what a sub-address can start in place of a program.
+const (
+	ActionSelfTest  = "selftest"
+	ActionStop      = "stop"
+	ActionSwitchOff = "switch_off"
+	ActionSwitchOn  = "switch_on"
+)
+
+var actions = []string{ActionSelfTest, ActionStop, ActionSwitchOff, ActionSwitchOn}
+
+func (b *builder) readSiren(root *table) {
+	t := root.child("siren")
+	s := &b.Siren
+	startDelay := t.get("start_delay").duration(0, 0, maxStartDelay)
+	s.Lockout = t.get("lockout").duration(standardLockout, 0, 24*time.Hour)
+	s.Pause = t.get("pause").duration(5*time.Second, 0, 5*time.Minute)
+	s.Queue = t.get("queue").integer(8, 0, 64)
+	s.MergePaths = t.get("merge_paths").flag(true)
+	b.SelfTest = t.get("self_test").durationOrOff(24*time.Hour, time.Second, 31*24*time.Hour)
+	if s.Lockout != standardLockout {
+		t.warn(t.get("lockout").line, `TR BOS D.2.4 asks for a lockout of 2 min; use "2m" outside the bench`)
+	}
+	if s.Pause < time.Second {
+		t.warn(t.get("pause").line, `with so short a pause, two programs sound like one; use "5s" outside the bench`)
+	}
+	if s.Queue == 0 {
+		t.warn(t.get("queue").line, "TR BOS D.2.4 asks that a second call be stored; use a queue of 1 or more")
+	}
+	t.done()
+
+	sections := root.child("program")
+	for _, name := range builtIn {
+		if sections.fields[name] != nil {
+			continue
+		}
+		output, ok := b.output(defaultOutput)
+		if !ok || output.Role != RoleSiren && output.Role != RoleAux {
+			b.orphans[name] = true
+			continue
+		}
+		s.Programs = append(s.Programs, siren.Program{
+			Name: name, Output: defaultOutput, Aux: output.Role == RoleAux,
+			Steps: slices.Clone(regions[b.Region].steps[name]), StartDelay: startDelay,
+		})
+	}
+	root.named("program", maxPrograms, func(name string, t *table) {
+		s.Programs = append(s.Programs, b.readProgram(name, t, startDelay))
+	})
+}
+
+func (b *builder) readProgram(name string, t *table, startDelay time.Duration) siren.Program {
+	errorsBefore := t.errors
+	p := siren.Program{Name: name, Output: t.get("output").word(defaultOutput)}
+	if slices.Contains(actions, name) {
+		t.fail(t.line, "%q is an action of the cabinet; give the program another name", name)
+	}
+	outputLine := t.line
+	if v := t.get("output"); v.given() {
+		outputLine = v.line
+	}
+	switch output, ok := b.output(p.Output); {
+	case !ok:
+		t.fail(outputLine, "program %q uses output %s, which does not exist; add [output.%s] or name another", name, quoted(p.Output), p.Output)
+	case output.Role == RoleAux:
+		p.Aux, startDelay = true, 0 // the delay spares the mains a district's motors; a lamp has none
+	case output.Role != RoleSiren:
+		t.fail(outputLine, "output %q is of kind %s and plays no program; name a siren or aux output", p.Output, output.Role)
+	}
+
+	if t.get("off").flag(false) {
+		t.useless("in a program that switches off", "steps", "start_delay", "priority", "interrupts")
+		if !p.Aux && t.errors == errorsBefore {
+			t.fail(t.get("off").line, `only an aux output can be switched off by a program; for the siren, use the action "stop"`)
+		}
+		return p
+	}
+	standard := regions[b.Region].steps[name]
+	p.Steps = slices.Clone(standard)
+	stepsLine := t.line
+	if v := t.get("steps"); v.given() {
+		p.Steps, stepsLine = nil, v.line
+		for _, step := range v.each() {
+			p.Steps = append(p.Steps, step.duration(time.Second, 0, 1000*time.Hour))
+		}
+	}
+	p.StartDelay = t.get("start_delay").duration(startDelay, 0, maxStartDelay)
+	p.Priority = t.get("priority").integer(0, -100, 100)
+	p.Interrupts = t.get("interrupts").flag(false)
+
+	switch err := p.Validate(); {
+	case t.errors > errorsBefore:
+	case err != nil:
+		t.fail(stepsLine, "program %q %v", name, err)
+	case len(p.Steps) == 0:
+		t.fail(stepsLine, `program %q has no steps; give some such as ["30m"], or off = true to switch its output off`, name)
+	case standard != nil && !slices.Equal(p.Steps, standard):
+		t.warn(stepsLine, "program %q differs from the signal of region %s; keep that only for an electronic siren or the bench", name, b.Region)
+	}
+	return p
+}
+
+// target reads the name of the program that an address starts.
+func (b *builder) target(v value, actionsToo bool) string {
+	name := v.word(builtIn[0])
+	if !actionsToo || !slices.Contains(actions, name) {
+		b.useProgram(v.report, v.line, name)
+	}
+	b.anyAddress = true
+	return name
+}
+
+func (b *builder) useProgram(r *report, line int, name string) {
+	b.anyAddress = true
+	if b.orphans[name] {
+		r.fail(line, "program %q uses output %q, which does not exist; add [output.siren], or name another under [program.%s]", name, defaultOutput, name)
+		return
+	}
+	if _, ok := b.program(name); !ok {
+		var names []string
+		for _, p := range b.Siren.Programs {
+			names = append(names, p.Name)
+		}
+		r.fail(line, "there is no program %s; %s", quoted(name), suggest(name, names))
+	}
+}
+
+func (b *builder) program(name string) (siren.Program, bool) {
+	i := slices.IndexFunc(b.Siren.Programs, func(p siren.Program) bool { return p.Name == name })
+	if i < 0 {
+		return siren.Program{}, false
+	}
+	return b.Siren.Programs[i], true
+}

@@ -1,0 +1,188 @@
+package config
+
+import (
+	"errors"
+	"regexp"
+	"slices"
+	"strings"
+
+	"github.com/pelletier/go-toml/v2/unstable"
+)
+
+// node is a TOML value that knows its line, which the library's decoder would not tell.
+type node struct {
+	kind   unstable.Kind
+	line   int
+	text   string
+	items  []*node
+	keys   []string // in the file's order, in lower case
+	fields map[string]*node
+	headed bool // it has had a [header] of its own
+}
+
+func newTable(line int) *node {
+	return &node{kind: unstable.Table, line: line, fields: map[string]*node{}}
+}
+
+func (n *node) put(key string, value *node) *node {
+	n.keys, n.fields[key] = append(n.keys, key), value
+	return value
+}
+
+// lexeme matches a comment or a string, which stay as they are, and then what mend changes.
+var lexeme = regexp.MustCompile(`#.*|"""(?s:.*?)"""|'''(?s:.*?)'''|"(?:[^"\\\n]|\\.)*"|'[^'\n]*'|[\x{A0}\x{202F}\x{200B}]|[\w.:+-]+`)
+
+// mend makes TOML of what people mean beyond doubt: numbers with leading zeros, True, and pasted spaces.
+func mend(text string) string {
+	return lexeme.ReplaceAllStringFunc(text, func(s string) string {
+		switch {
+		case s[0] >= 0x80:
+			return " "
+		case len(s) > 1 && s[0] == '0' && strings.Trim(s, "0123456789") == "":
+			return `"` + s + `"`
+		case strings.EqualFold(s, "true") || strings.EqualFold(s, "false") || strings.HasPrefix(s, "0X"):
+			return strings.ToLower(s)
+		}
+		return s
+	})
+}
+
+type treeBuilder struct {
+	*report
+	parser   unstable.Parser
+	lineEnds []int
+}
+
+// parseTree returns nil if the text is no TOML.
+func parseTree(text string, r *report) *node {
+	b := treeBuilder{report: r}
+	data := []byte(mend(text))
+	for i, c := range data {
+		if c == '\n' {
+			b.lineEnds = append(b.lineEnds, i)
+		}
+	}
+	b.parser.Reset(data)
+	root := newTable(0)
+	current := root
+	for b.parser.NextExpression() {
+		if e := b.parser.Expression(); e.Kind == unstable.KeyValue {
+			b.assign(current, e)
+		} else {
+			current = b.header(root, e)
+		}
+	}
+	if err := b.parser.Error(); err != nil {
+		b.syntaxError(data, err)
+		return nil
+	}
+	return root
+}
+
+func (b *treeBuilder) lineAt(offset int) int {
+	i, _ := slices.BinarySearch(b.lineEnds, offset)
+	return i + 1
+}
+
+// descend follows a dotted key to the table that holds its last part.
+func (b *treeBuilder) descend(table *node, e *unstable.Node) (parent *node, key string, line int) {
+	for parts := e.Key(); parts.Next(); {
+		key = strings.ToLower(strings.TrimSpace(string(parts.Node().Data)))
+		line = b.lineAt(int(parts.Node().Raw.Offset))
+		if parts.IsLast() {
+			break
+		}
+		next := table.fields[key]
+		if next == nil {
+			next = table.put(key, newTable(line))
+		}
+		if next.kind == unstable.Array && len(next.items) > 0 {
+			next = next.items[len(next.items)-1]
+		}
+		if next.kind != unstable.Table {
+			b.twice(line, key, next)
+			next = newTable(line)
+		}
+		table = next
+	}
+	return table, key, line
+}
+
+func (b *treeBuilder) header(root *node, e *unstable.Node) *node {
+	parent, key, line := b.descend(root, e)
+	table, old := newTable(line), parent.fields[key]
+	table.headed = true
+	switch {
+	case old == nil && e.Kind == unstable.Table:
+		parent.put(key, table)
+	case old == nil:
+		parent.put(key, &node{kind: unstable.Array, line: line, items: []*node{table}, headed: true})
+	case e.Kind == unstable.ArrayTable && old.kind == unstable.Array && old.headed:
+		old.items = append(old.items, table)
+	case e.Kind == unstable.Table && old.kind == unstable.Table && !old.headed:
+		old.headed, old.line = true, line
+		return old
+	default:
+		b.twice(line, key, old)
+	}
+	return table
+}
+
+func (b *treeBuilder) assign(table *node, e *unstable.Node) {
+	parent, key, line := b.descend(table, e)
+	if old := parent.fields[key]; old != nil {
+		b.twice(line, key, old)
+		return
+	}
+	parent.put(key, b.value(e.Value(), line))
+}
+
+func (b *treeBuilder) value(v *unstable.Node, line int) *node {
+	if v.Raw.Length > 0 {
+		line = b.lineAt(int(v.Raw.Offset))
+	}
+	n := &node{kind: v.Kind, line: line, text: string(v.Data)}
+	if v.Kind == unstable.InlineTable {
+		n = newTable(line)
+	}
+	for children := v.Children(); children.Next(); {
+		if v.Kind == unstable.InlineTable {
+			b.assign(n, children.Node())
+		} else {
+			n.items = append(n.items, b.value(children.Node(), line))
+		}
+	}
+	return n
+}
+
+func (b *treeBuilder) twice(line int, key string, first *node) {
+	b.fail(line, "%s is given twice, first in line %d; keep one", quoted(key), first.line)
+}
+
+var syntaxHints = []struct {
+	sign *regexp.Regexp
+	hint string
+}{
+	{regexp.MustCompile(`[„“”‚‘’«»]`), `typographic quotes are not quotes here; type plain " instead`},
+	{regexp.MustCompile(`"[^"]*\\[^"]*"`), `a backslash within "…" starts an escape; write / or put the text in '…'`},
+	{regexp.MustCompile(`=\s*\d+,\d+\s*(#|$)`), "a comma is neither a decimal mark nor a list here; write 11.5, or [1, 2]"},
+	{regexp.MustCompile(`^\s*\[[^#"]*[^\x00-\x7F]`), `a name with umlauts needs quotes, as in [program."räumung"]`},
+	{regexp.MustCompile(`^\s*(;|//)`), "a comment starts with #"},
+	{regexp.MustCompile(`=\s*\[?\s*(\d[\d.,]*\s*\pL|\d+ \d|[\pL/])`), `text, paths and durations need quotes, as in "12s"`},
+}
+
+// syntaxError never quotes the line, which may hold a key.
+func (b *treeBuilder) syntaxError(data []byte, err error) {
+	line := 0
+	if at, ok := errors.AsType[*unstable.ParserError](err); ok {
+		line = b.lineAt(min(max(cap(data)-cap(at.Highlight), 0), len(data)))
+		source := strings.Split(string(data), "\n")[line-1]
+		for _, h := range syntaxHints {
+			if h.sign.MatchString(source) {
+				b.fail(line, "%s", h.hint)
+				return
+			}
+		}
+	}
+	b.fail(line, "this is no valid TOML (%v); check quotes, brackets and commas here and in the line before", err)
+}

@@ -1,0 +1,29 @@
+// Package plain makes text from outside safe to show on a terminal or to put on one line.
+package plain
+
+import (
+	"fmt"
+	"strings"
+	"unicode"
+)
+
+// Text replaces every character that could move the cursor, or reorder the line, by its number.
+func Text(s string) string {
+	var b strings.Builder
+	for _, r := range s {
+		if unicode.IsGraphic(r) {
+			b.WriteRune(r)
+		} else {
+			fmt.Fprintf(&b, "<%02X>", r)
+		}
+	}
+	return b.String()
+}
+
+// Clip shortens s to at most n characters.
+func Clip(s string, n int) string {
+	if runes := []rune(s); len(runes) > n {
+		return string(runes[:n-1]) + "…"
+	}
+	return s
+}

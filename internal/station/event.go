@@ -1,0 +1,98 @@
+package station
+
+import (
+	"time"
+
+	"github.com/sirene/sirene/internal/record"
+	"github.com/sirene/sirene/pocsag"
+)
+
+// Now is one instant on both clocks.
+type Now struct {
+	Mono time.Duration // for every duration
+	Wall time.Time     // the system's time of day, for records and the freshness of messages alone
+}
+
+// Event is something that has happened outside the station.
+type Event interface{ apply(*Station) }
+
+// Tick is the passing of time.
+type Tick struct{}
+
+// RadioOpened is the radio's port having been opened.
+type RadioOpened struct{}
+
+// RadioClosed is the radio's port having closed, or refused to open.
+type RadioClosed struct{ Cause string }
+
+// RadioBytes is what was read from the radio's port.
+type RadioBytes []byte
+
+// Paged is what the POCSAG decoder has found.
+type Paged pocsag.Event
+
+// Input is a pin's level, after any inversion.
+type Input struct {
+	Name string
+	High bool
+}
+
+// Sensor names a measured value.
+type Sensor string
+
+// The sensors.
+const (
+	Temperature Sensor = "temperature"
+	Battery     Sensor = "battery"
+)
+
+// Reading is the number in a sensor's file, or why there is none.
+type Reading struct {
+	Sensor  Sensor
+	Value   float64
+	Failure string
+}
+
+// Part names something around the station that can fail.
+type Part string
+
+// The parts.
+const (
+	PartBoard   Part = "board"
+	PartSource  Part = "pocsag source"
+	PartJournal Part = "journal"
+	PartState   Part = "state"
+	PartLog     Part = "log"
+)
+
+// Health says that a part has failed or, with no Failure, that it works.
+type Health struct {
+	Part    Part
+	Failure string
+}
+
+// ClockTrusted says that the system's time of day is vouched for.
+type ClockTrusted struct{ By string }
+
+// Note is a record that the station is to stamp and pass on.
+type Note record.Record
+
+// Switch sets an output, before any inversion.
+type Switch struct {
+	Output string
+	On     bool
+}
+
+// Effects is what the caller must do, in this order.
+type Effects struct {
+	Switches    []Switch
+	RadioWrites []byte
+	ReopenRadio bool
+	Records     []record.Record
+	SaveState   bool // Save has something new
+	SaveMemory  bool // Memory has something new
+}
+
+func (Tick) apply(*Station) {}
+
+func (n Note) apply(s *Station) { s.note(record.Record(n)) }

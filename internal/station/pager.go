@@ -1,0 +1,110 @@
+package station
+
+import (
+	"fmt"
+	"strings"
+	"time"
+
+	"github.com/sirene/sirene/config"
+	"github.com/sirene/sirene/internal/deadline"
+	"github.com/sirene/sirene/internal/record"
+	"github.com/sirene/sirene/pocsag"
+	"github.com/sirene/sirene/siren"
+)
+
+// pager is the POCSAG path.
+type pager struct {
+	gate     *pocsag.Gate
+	coverage time.Duration
+	lostAt   time.Duration
+	lost     bool
+
+	heard   bool
+	heardAt time.Duration
+	last    pocsag.Call // of the last transmission, without its message
+}
+
+func newPager(now time.Duration, cfg *config.POCSAG, memory pocsag.Memory, standing map[string]string) *pager {
+	p := &pager{gate: pocsag.NewGate(cfg.Calls, memory), coverage: cfg.Coverage}
+	p.covered(now)
+	p.lost = cfg.Coverage > 0 && standing[faultCoverage] != ""
+	return p
+}
+
+func (p *pager) covered(now time.Duration) {
+	p.lost, p.lostAt = false, deadline.Never
+	if p.coverage > 0 {
+		p.lostAt = now + p.coverage
+	}
+}
+
+func (p *pager) advance(now time.Duration) {
+	if now >= p.lostAt {
+		p.lost, p.lostAt = true, deadline.Never
+	}
+}
+
+func (p *pager) deadline() time.Duration { return p.lostAt }
+
+func (e Paged) apply(s *Station) {
+	p := s.pager
+	if p == nil {
+		return
+	}
+	p.covered(s.now)
+	p.heard, p.heardAt, p.last = true, s.now, e.Call
+	p.last.Words = nil
+
+	v := p.gate.Judge(s.now, pocsag.Clock{Now: s.clock.now(), Proven: s.clock.provenBy != ""}, pocsag.Event(e))
+	s.out.SaveMemory = s.out.SaveMemory || v.Remember
+	if v.ClockGood {
+		s.faults.staleCall = ""
+		s.proveClock("a message")
+	}
+	source := "POCSAG " + e.Call.Address.String()
+	switch v.Outcome {
+	case pocsag.Alarm:
+		s.order(openOrder{Source: source, Program: v.Program}, siren.POCSAG, describeReception(e.Call, v.Detail), siren.Code("pocsag "+e.Call.Address.String()))
+	case pocsag.Refused:
+		s.refuseCall(source, v)
+	case pocsag.SetTime:
+		s.setClock(v.Time, source)
+	case pocsag.Lock:
+		s.setLock(true, source)
+	case pocsag.Unlock:
+		s.setLock(false, source)
+	}
+}
+
+func (s *Station) refuseCall(source string, v pocsag.Verdict) {
+	cause := string(v.Reason)
+	if v.Detail != "" {
+		cause += " (" + v.Detail + ")"
+	}
+	s.noteThrottled(string(v.Reason), record.Record{Event: record.Refused, Source: source, Cause: cause})
+	if v.Reason == pocsag.Stale { // the next real alarm would be lost too
+		s.faults.staleCall = "a genuine call was refused for its time; set the clock"
+	}
+}
+
+func describeReception(c pocsag.Call, detail string) string {
+	var parts []string
+	if c.Baud != 0 {
+		parts = append(parts, fmt.Sprintf("%d bit/s", c.Baud))
+	}
+	if c.Quality != 0 {
+		parts = append(parts, fmt.Sprintf("quality %.0f dB", c.Quality), fmt.Sprintf("%d bits corrected", c.Corrected))
+	}
+	if detail != "" {
+		parts = append(parts, detail)
+	}
+	return strings.Join(parts, ", ")
+}
+
+// Memory returns the accepted messages, which are stored apart from the rest because they are large.
+func (s *Station) Memory() pocsag.Memory {
+	if s.pager == nil {
+		return s.memory
+	}
+	return s.pager.gate.Memory()
+}

@@ -1,0 +1,73 @@
+package station
+
+import (
+	"time"
+
+	"github.com/sirene/sirene/internal/record"
+	"github.com/sirene/sirene/siren"
+)
+
+// BySerialPort is the source of all that a technician orders.
+const BySerialPort = "service port"
+
+// The technician's orders. Their records tell how each went.
+type (
+	// RunProgram sounds a program at once.
+	RunProgram struct{ Name string }
+	// StopAll ends every program and drops what waits.
+	StopAll struct{}
+	// SwitchOff keeps the relay open for a time of at most MaxSwitchOff.
+	SwitchOff struct {
+		For    time.Duration
+		DryRun bool
+	}
+	// SwitchOn ends a SwitchOff early.
+	SwitchOn struct{}
+	// LiftLock undoes a lock command.
+	LiftLock struct{}
+	// SelfTest runs the silent self-test.
+	SelfTest struct{}
+	// SetClock sets the cabinet's time.
+	SetClock struct{ To time.Time }
+	// ClearMarks forgets the times of the newest accepted messages.
+	ClearMarks struct{}
+)
+
+func (e RunProgram) apply(s *Station) {
+	// A test that waited in the queue could sound when the technician's hands are in the cabinet.
+	if state, _ := s.engine.State(); state == siren.Sounding || state == siren.Delaying || s.engine.Waiting() > 0 {
+		s.note(record.Record{Event: record.Refused, Source: BySerialPort, Program: e.Name, Cause: "a program is running; wait for its end, or stop it"})
+		return
+	}
+	s.order(openOrder{Source: BySerialPort, Program: e.Name}, siren.Service, "", siren.Code("service "+e.Name))
+}
+
+func (StopAll) apply(s *Station) {
+	s.note(record.Record{Event: record.Service, Source: BySerialPort, Cause: "stop"})
+	s.stop("the " + BySerialPort)
+}
+
+func (e SwitchOff) apply(s *Station) {
+	s.switchOffFor(min(e.For, MaxSwitchOff), e.DryRun, BySerialPort)
+}
+
+func (SwitchOn) apply(s *Station) { s.endSwitchOff(BySerialPort) }
+
+func (LiftLock) apply(s *Station) {
+	if s.off.locked {
+		s.setLock(false, BySerialPort)
+	}
+}
+
+func (SelfTest) apply(s *Station) { s.selfTest(BySerialPort) }
+
+func (e SetClock) apply(s *Station) { s.setClock(e.To, BySerialPort) }
+
+func (ClearMarks) apply(s *Station) {
+	if s.pager != nil {
+		s.pager.gate.ClearMarks()
+	}
+	s.faults.staleCall = ""
+	s.out.SaveMemory = true
+	s.note(record.Record{Event: record.Service, Source: BySerialPort, Cause: "message marks cleared"})
+}

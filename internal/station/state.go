@@ -1,0 +1,71 @@
+package station
+
+import (
+	"maps"
+	"slices"
+	"time"
+
+	"github.com/sirene/sirene/feedback"
+	"github.com/sirene/sirene/internal/record"
+	"github.com/sirene/sirene/siren"
+	"github.com/sirene/sirene/tetra"
+)
+
+// State is what survives a restart. Its JSON is a stored format: add to it, and change nothing.
+// Times in it are ages, so that no clock can stretch a wait beyond its configured length.
+type State struct {
+	At        time.Time          `json:"at"` // by the system clock
+	Lockouts  []siren.Lockout    `json:"lockouts,omitempty"`
+	Orders    []openOrder        `json:"orders,omitempty"`
+	Heard     []tetra.Heard      `json:"heard,omitempty"`
+	Outbox    []feedback.Message `json:"outbox,omitempty"`
+	ReportTo  []tetra.ISSI       `json:"report_to,omitempty"`
+	Faults    map[string]string  `json:"faults,omitempty"`
+	Raised    []feedback.Code    `json:"raised,omitempty"`
+	Off       savedOff           `json:"off"`
+	Clock     clock              `json:"clock"`
+	LastAlarm *record.Record     `json:"last_alarm,omitempty"`
+}
+
+// Save returns a copy of the state, which another goroutine may keep.
+func (s *Station) Save(now Now) State {
+	state := State{
+		At:        now.Wall.UTC(),
+		Lockouts:  s.engine.Lockouts(now.Mono),
+		Orders:    slices.Clone(s.orders.open),
+		Faults:    maps.Clone(s.faults.standing),
+		Raised:    slices.Clone(s.faults.raised),
+		Off:       s.off.save(now.Mono),
+		Clock:     s.clock,
+		LastAlarm: s.orders.lastAlarm,
+	}
+	if s.radio != nil {
+		state.Outbox, state.ReportTo = s.radio.outbox.Pending(now.Mono), s.cfg.TETRA.Feedback.ReportTo
+		// A callout that a restart cuts short may be sent again, under the same number too.
+		state.Heard = slices.DeleteFunc(s.radio.checker.Heard(now.Mono), func(h tetra.Heard) bool {
+			return slices.ContainsFunc(state.Orders, func(o openOrder) bool {
+				c := o.Callout
+				return c != nil && c.From == h.From && c.Number == h.Number && slices.Contains(c.Subs, h.Sub)
+			})
+		})
+	}
+	return state
+}
+
+// agedTo adds the time that the cabinet was down, as far as the clock can tell.
+func (state State) agedTo(wall time.Time) State {
+	const beyondAllWaits = 48 * time.Hour
+	down := min(max(wall.Sub(state.At), 0), beyondAllWaits)
+	state.Lockouts, state.Heard, state.Outbox = slices.Clone(state.Lockouts), slices.Clone(state.Heard), slices.Clone(state.Outbox)
+	for i := range state.Lockouts {
+		state.Lockouts[i].Age += down
+	}
+	for i := range state.Heard {
+		state.Heard[i].Age += down
+	}
+	for i := range state.Outbox {
+		state.Outbox[i].Age += down
+	}
+	state.Off.Left -= down
+	return state
+}

@@ -1,0 +1,137 @@
+// Package station is the whole cabinet as one state machine: given the time and
+// an event it returns effects, and it names its next deadline. It owns no
+// goroutine, clock, file or random source, so it runs the same on virtual time.
+package station
+
+import (
+	"math/rand/v2"
+	"time"
+
+	"github.com/sirene/sirene/config"
+	"github.com/sirene/sirene/internal/deadline"
+	"github.com/sirene/sirene/internal/plain"
+	"github.com/sirene/sirene/internal/record"
+	"github.com/sirene/sirene/pocsag"
+	"github.com/sirene/sirene/siren"
+)
+
+const maxRecordText = 300
+
+// Station is for one goroutine.
+type Station struct {
+	cfg    *config.Config
+	random *rand.Rand
+	now    time.Duration
+	out    Effects
+
+	clock    clock
+	engine   *siren.Engine
+	orders   orders
+	radio    *radio // nil without TETRA
+	pager    *pager // nil without POCSAG
+	memory   pocsag.Memory
+	watch    watch
+	faults   faults
+	off      switchOff
+	throttle throttle
+
+	selfTestAt time.Duration
+}
+
+// New returns a station that takes up what an earlier one saved. The first Handle returns the effects of starting.
+func New(now Now, cfg *config.Config, random *rand.Rand, saved State, memory pocsag.Memory) (*Station, error) {
+	engine, err := siren.New(cfg.Siren, random)
+	if err != nil {
+		return nil, err
+	}
+	s := &Station{cfg: cfg, random: random, now: now.Mono, engine: engine, memory: memory, throttle: throttle{}, selfTestAt: deadline.Never}
+	saved = saved.agedTo(now.Wall)
+	s.clock = clock{Offset: saved.Clock.Offset, OnTrusted: saved.Clock.OnTrusted}
+	s.clock.observe(now)
+	s.faults = restoreFaults(saved)
+	s.off = restoreSwitchOff(s.now, saved.Off)
+	s.watch = newWatch(s.now, cfg, s.faults.standing)
+	if cfg.POCSAG != nil {
+		s.pager = newPager(s.now, cfg.POCSAG, memory, s.faults.standing)
+	}
+	if cfg.TETRA != nil {
+		s.radio = newRadio(s.now, cfg.TETRA, random, saved)
+		s.briefNewTargets(saved.ReportTo)
+	}
+	if cfg.SelfTest > 0 {
+		s.selfTestAt = s.now + cfg.SelfTest
+	}
+	s.restoreOrders(saved)
+	return s, nil
+}
+
+// Reconfigure returns a station with a new configuration that carries on where
+// this one stands. Call it only while not Busy. sameRadio says that the radio's port stays open.
+func (s *Station) Reconfigure(now Now, cfg *config.Config, sameRadio bool) (*Station, error) {
+	next, err := New(now, cfg, s.random, s.Save(now), s.Memory())
+	if err != nil {
+		return nil, err
+	}
+	next.clock, next.throttle, next.watch.doorAnnounced = s.clock, s.throttle, s.watch.doorAnnounced
+	if sameRadio && s.radio != nil && next.radio != nil {
+		next.radio.takeOver(s.radio)
+	}
+	next.out.SaveState = true
+	return next, nil
+}
+
+// Handle takes one event.
+func (s *Station) Handle(now Now, e Event) Effects {
+	s.now = now.Mono
+	if step := s.clock.observe(now); step != 0 {
+		s.note(record.Record{Event: record.Clock, Cause: "the system clock has jumped by " + step.Round(time.Second).String()})
+		s.out.SaveState = true
+	}
+	s.advance()
+	e.apply(s)
+	s.advance()
+	s.serveRadio()
+	out := s.out
+	s.out = Effects{}
+	return out
+}
+
+// Deadline is when the station must next get a Tick.
+func (s *Station) Deadline() time.Duration {
+	due := min(s.engine.Deadline(), s.watch.deadline(), s.off.until, s.throttle.deadline(), s.selfTestAt)
+	if s.radio != nil {
+		due = min(due, s.radio.deadline())
+	}
+	if s.pager != nil {
+		due = min(due, s.pager.deadline())
+	}
+	return due
+}
+
+// Busy reports whether a program runs or waits.
+func (s *Station) Busy() bool { return s.engine.Busy() }
+
+func (s *Station) advance() {
+	s.endSwitchOffIfDue()
+	s.enforceBar()
+	s.advanceEngine()
+	s.advanceWatch()
+	if s.pager != nil {
+		s.pager.advance(s.now)
+	}
+	if s.radio != nil {
+		s.advanceRadio()
+	}
+	s.reportFaults()
+	if s.now >= s.selfTestAt {
+		s.selfTestAt = s.now + s.cfg.SelfTest
+		s.selfTest("schedule")
+	}
+	s.reportSuppressed()
+}
+
+func (s *Station) note(r record.Record) {
+	r.Time = s.clock.now().Truncate(time.Millisecond)
+	r.Source, r.Cause = plain.Clip(r.Source, maxRecordText), plain.Clip(r.Cause, maxRecordText)
+	s.out.Records = append(s.out.Records, r)
+}

@@ -1,0 +1,90 @@
+// Package textfile reads the small text files that users write, however their editor saved them.
+package textfile
+
+import (
+	"bytes"
+	"errors"
+	"fmt"
+	"io"
+	"io/fs"
+	"os"
+	"strings"
+	"unicode/utf8"
+
+	"golang.org/x/text/encoding"
+	"golang.org/x/text/encoding/charmap"
+	"golang.org/x/text/encoding/unicode"
+	"golang.org/x/text/unicode/norm"
+)
+
+// MaxSize is the size in bytes of the largest file that is read.
+const MaxSize = 1_000_000
+
+var errTooLarge = errors.New("is larger than 1 MB; name the right file, or shorten it")
+
+// Read returns a file's bytes and permissions. The error does not repeat the path.
+func Read(path string) ([]byte, fs.FileMode, error) {
+	f, err := os.Open(path)
+	if err != nil {
+		return nil, 0, Explain(err)
+	}
+	defer func() { _ = f.Close() }()
+	info, err := f.Stat()
+	if err != nil {
+		return nil, 0, Explain(err)
+	}
+	data, err := io.ReadAll(io.LimitReader(f, MaxSize+1))
+	switch {
+	case info.IsDir():
+		return nil, 0, errors.New("is a folder; name a file")
+	case err != nil:
+		return nil, 0, Explain(err)
+	case len(data) > MaxSize:
+		return nil, 0, errTooLarge
+	}
+	return data, info.Mode().Perm(), nil
+}
+
+// Explain words an error of the file system so that it can follow the file's name.
+func Explain(err error) error {
+	switch {
+	case errors.Is(err, fs.ErrNotExist):
+		return explained{"does not exist; check the path", err}
+	case errors.Is(err, fs.ErrPermission):
+		return explained{"is closed to this user; check its owner and permissions", err}
+	}
+	if pathErr, ok := errors.AsType[*fs.PathError](err); ok {
+		err = pathErr.Err
+	}
+	return fmt.Errorf("cannot be used: %w", err)
+}
+
+type explained struct {
+	text  string
+	cause error
+}
+
+func (e explained) Error() string { return e.text }
+func (e explained) Unwrap() error { return e.cause }
+
+// Decode returns the text of a file in UTF-8, UTF-16 or Windows-1252, with LF line ends and composed umlauts.
+func Decode(data []byte) (string, error) {
+	if len(data) > MaxSize {
+		return "", errTooLarge
+	}
+	var from encoding.Encoding = unicode.UTF8BOM
+	switch {
+	case bytes.HasPrefix(data, []byte{0xFF, 0xFE}) || len(data) > 1 && data[0] != 0 && data[1] == 0:
+		from = unicode.UTF16(unicode.LittleEndian, unicode.UseBOM)
+	case bytes.HasPrefix(data, []byte{0xFE, 0xFF}) || len(data) > 1 && data[0] == 0 && data[1] != 0:
+		from = unicode.UTF16(unicode.BigEndian, unicode.UseBOM)
+	case !utf8.Valid(data):
+		from = charmap.Windows1252
+	}
+	decoded, err := from.NewDecoder().Bytes(data)
+	if err != nil || bytes.IndexByte(decoded, 0) >= 0 || bytes.HasPrefix(decoded, []byte(`{\rtf`)) {
+		return "", errors.New("is not plain text; save it as text in UTF-8")
+	}
+	text := strings.NewReplacer("\r\r\n", "\n", "\r\n", "\n", "\r", "\n", "\uFEFF", "").Replace(string(decoded))
+	return norm.NFC.String(strings.TrimSuffix(text, "\x1a")), nil
+}

@@ -1,0 +1,237 @@
+package pocsag
+
+import (
+	"crypto/subtle"
+	"fmt"
+	"maps"
+	"slices"
+	"strings"
+	"time"
+	"unicode"
+)
+
+const maxRecent = 64
+
+// Gate decides which calls are ours and genuine. It is for one goroutine.
+type Gate struct {
+	settings Settings
+	byRIC    map[RIC][]Subscription
+	owners   map[Secret]Address
+
+	alarms, commands seen
+	marks            map[uint64]int64
+	recent           []sighting // to tell the network's repeats from replays
+	copies           copies
+}
+
+type sighting struct {
+	id uint64
+	at time.Duration
+}
+
+// opened is a message whose check value is right.
+type opened struct {
+	envelope
+	secret   *Secret
+	text     string
+	repaired bool
+}
+
+// NewGate returns a gate that remembers what an earlier one has seen.
+func NewGate(s Settings, m Memory) *Gate {
+	g := &Gate{
+		settings: s, byRIC: map[RIC][]Subscription{}, owners: s.owners(),
+		alarms: seenFrom(m.Alarms), commands: seenFrom(m.Commands), marks: map[uint64]int64{},
+	}
+	maps.Copy(g.marks, m.Marks)
+	for _, sub := range s.Subscriptions {
+		g.byRIC[sub.RIC] = append(g.byRIC[sub.RIC], sub)
+	}
+	return g
+}
+
+// Judge takes each event of a Decoder. now is an instant on a monotonic clock.
+func (g *Gate) Judge(now time.Duration, clock Clock, e Event) Verdict {
+	sub, program := g.subscription(e.Call.Address)
+	switch {
+	case sub.Auth == AuthNone && e.Kind == Addressed:
+		return Verdict{Outcome: Alarm, Program: program}
+	case e.Kind != Completed:
+		return Verdict{}
+	case sub.Auth == AuthPassword:
+		return g.judgePassword(now, program, e.Call)
+	case !sub.Auth.Encrypted():
+		return Verdict{}
+	}
+	m, v := g.open(now, sub.Auth, e.Call)
+	switch {
+	case v.Outcome != Refused:
+		return g.judgeGenuine(now, clock, sub, e.Call.Address, m)
+	case program == "" && !sub.Maintenance:
+		return Verdict{} // the pagers' traffic on a function that is not ours
+	case v.Reason == PlainText && sub.Mixed && program != "":
+		return g.judgePlain(program, e.Call)
+	}
+	return v
+}
+
+// subscription finds the entry for an address. Commands count on every function
+// of an encrypted RIC, so that is found even where the function starts nothing.
+func (g *Gate) subscription(a Address) (found Subscription, program string) {
+	for _, sub := range g.byRIC[a.RIC] {
+		if program, ok := sub.Programs[a.Function]; ok {
+			return sub, program
+		}
+		if sub.Auth.Encrypted() && !found.Maintenance {
+			found = sub
+		}
+	}
+	return found, ""
+}
+
+func (g *Gate) judgePassword(now time.Duration, program string, call Call) Verdict {
+	var v Verdict
+	for _, words := range g.copies.readings(now, call) {
+		if v = g.judgePlain(program, Call{Address: call.Address, Words: words}); v.Reason != WrongPassword {
+			break
+		}
+	}
+	switch {
+	case v.Outcome == Alarm && g.settings.Passwords[call.Address] == "":
+		return refuse(WrongPassword, "no password is set")
+	case v.Outcome == Alarm:
+		g.copies = nil // or a later call could borrow the password from them
+	case v.Reason == WrongPassword:
+		g.copies.keep(now, call)
+	}
+	return v
+}
+
+func (g *Gate) judgePlain(program string, call Call) Verdict {
+	text := call.Text()
+	if command, _ := cutCommand(text); command != "" {
+		return refuse(PlainText, "a command counts only when encrypted")
+	}
+	if !contains(text, g.settings.Passwords[call.Address]) {
+		return refuse(WrongPassword, "")
+	}
+	return Verdict{Outcome: Alarm, Program: program}
+}
+
+// open tries every key that fits on every reading of the call.
+func (g *Gate) open(now time.Duration, auth Auth, call Call) (opened, Verdict) {
+	var wrong, unknown *envelope
+	for n, words := range g.copies.readings(now, call) {
+		for _, e := range envelopes(auth, words) {
+			// One plain text in 256 passes the CRC of a raw header by chance.
+			if e.base64 || !legible(call) {
+				unknown = &e
+			}
+			for i := range g.settings.Keys {
+				key := &g.settings.Keys[i]
+				if key.Index != e.index || !key.fits(call.Address) {
+					continue
+				}
+				if text, ok := e.open(&key.Secret); ok {
+					return opened{e, &key.Secret, text, n > 0}, Verdict{}
+				}
+				wrong = &e
+			}
+		}
+	}
+	g.copies.keep(now, call)
+	switch {
+	case wrong != nil:
+		return opened{}, refuse(WrongCheckValue, fmt.Sprintf("key index %d", wrong.index))
+	case unknown != nil:
+		return opened{}, refuse(NoKey, fmt.Sprintf("key index %d", unknown.index))
+	case !legible(call):
+		return opened{}, refuse(WrongCheckValue, "no readable header")
+	case len(call.Words) == 0:
+		return opened{}, refuse(PlainText, "tone only")
+	}
+	return opened{}, refuse(PlainText, "")
+}
+
+// legible reports whether a call reads as text, and so is no raw ciphertext with a damaged header.
+func legible(call Call) bool {
+	const headerWords = 6 // in Base64, the longer form
+	if slices.ContainsFunc(call.Words[:min(len(call.Words), headerWords)], func(w Word) bool { return w.Damaged }) {
+		return false
+	}
+	return !strings.ContainsFunc(call.Text(), func(r rune) bool { return unicode.IsControl(r) && !unicode.IsSpace(r) })
+}
+
+func (g *Gate) judgeGenuine(now time.Duration, clock Clock, sub Subscription, a Address, m opened) Verdict {
+	command, argument := cutCommand(m.text)
+	program := sub.Programs[a.Function]
+	v, fresh := g.firstSight(now, m, command != "")
+	switch {
+	case command == "" && program == "":
+		v = Verdict{}
+	case !fresh:
+	case command == commandTime:
+		v = g.setTime(m, argument, slices.ContainsFunc(g.byRIC[a.RIC], func(s Subscription) bool { return s.Maintenance }))
+	case command != "":
+		v = g.checkTime(clock, m, g.lock(command, argument))
+	case !contains(m.text, g.settings.Passwords[a]):
+		v = refuse(WrongPassword, "")
+	case g.owners[*m.secret] != a && g.settings.Passwords[a] == "" && !sub.SharedKey:
+		v = refuse(SharedKey, fmt.Sprintf("the key with index %d also serves other addresses", m.index))
+	default:
+		v = g.checkTime(clock, m, Verdict{Outcome: Alarm, Program: program})
+	}
+	if v.Outcome == Alarm && m.repaired {
+		v.Detail = "repaired from repeats"
+	}
+	v.Genuine, v.Text, v.Remember = true, m.text, fresh
+	return v
+}
+
+// firstSight remembers a message, or says why it is known.
+func (g *Gate) firstSight(now time.Duration, m opened, isCommand bool) (Verdict, bool) {
+	id := m.secret.fingerprint(m.header())
+	switch {
+	case slices.ContainsFunc(g.recent, func(s sighting) bool { return s.id == id && now-s.at < repeatSpan/2 }):
+		return refuse(Repeated, "the network's repeat"), false
+	case slices.Contains(g.alarms, id) || slices.Contains(g.commands, id):
+		return refuse(Replayed, "sent "+m.sent.Format(time.RFC3339)), false
+	case isCommand:
+		g.commands.add(id)
+	default:
+		g.alarms.add(id)
+	}
+	g.recent = append(g.recent[max(0, len(g.recent)+1-maxRecent):], sighting{id, now})
+	return Verdict{}, true
+}
+
+// checkTime lets a verdict stand if its message is fresh. While the clock is
+// unproven, fresh means newer than all before it: a wrong clock must not silence the siren.
+func (g *Gate) checkTime(clock Clock, m opened, v Verdict) Verdict {
+	window, key := g.settings.Window, m.secret.fingerprint(nil)
+	if v.Outcome == Refused || window == 0 {
+		return v
+	}
+	mark := time.Unix(g.marks[key], 0).UTC()
+	inside := m.sent.Sub(clock.Now).Abs() <= window
+	switch {
+	// An unproven clock that lags behind an accepted message is known to be wrong, and confirms nothing.
+	case inside && (clock.Proven || mark.Sub(clock.Now) <= window):
+		v.ClockGood = true
+	case clock.Proven:
+		return refuse(Stale, fmt.Sprintf("sent %s, when the cabinet's time is %s", m.sent.Format(time.RFC3339), clock.Now.UTC().Format(time.RFC3339)))
+	case !m.sent.After(mark):
+		return refuse(Stale, fmt.Sprintf("sent %s, not after the newest accepted message of %s", m.sent.Format(time.RFC3339), mark.Format(time.RFC3339)))
+	}
+	g.raiseMark(key, m.sent)
+	return v
+}
+
+// contains takes the same time wherever, and whether, the password stands in the text.
+func contains(text, password string) bool {
+	found := 0
+	for i := 0; i+len(password) <= len(text); i++ {
+		found |= subtle.ConstantTimeCompare([]byte(text[i:i+len(password)]), []byte(password))
+	}
+	return found == 1
+}
