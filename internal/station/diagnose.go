@@ -25,7 +25,7 @@ const (
 	faultNoPath        = "reception"
 )
 
-var parts = []Part{PartBoard, PartSource, PartJournal, PartState, PartLog}
+var parts = []Part{PartBoard, PartSource, PartJournal, PartState, PartLog, PartWatchdog}
 
 // finding is a fault that stands. Its code is 0 while another path still brings alarms in.
 type finding struct {

@@ -22,7 +22,7 @@ type Tick struct{}
 // RadioOpened is the radio's port having been opened.
 type RadioOpened struct{}
 
-// RadioClosed is the radio's port having closed, or refused to open.
+// RadioClosed is the radio's port having closed, or refused to open. It has no Cause after ReopenRadio.
 type RadioClosed struct{ Cause string }
 
 // RadioBytes is what was read from the radio's port.
@@ -58,11 +58,12 @@ type Part string
 
 // The parts.
 const (
-	PartBoard   Part = "board"
-	PartSource  Part = "pocsag source"
-	PartJournal Part = "journal"
-	PartState   Part = "state"
-	PartLog     Part = "log"
+	PartBoard    Part = "board"
+	PartSource   Part = "pocsag source"
+	PartJournal  Part = "journal"
+	PartState    Part = "state"
+	PartLog      Part = "log"
+	PartWatchdog Part = "watchdog"
 )
 
 // Health says that a part has failed or, with no Failure, that it works.

@@ -18,7 +18,10 @@ type pager struct {
 	coverage time.Duration
 	lostAt   time.Duration
 	lost     bool
+	reception
+}
 
+type reception struct {
 	heard   bool
 	heardAt time.Duration
 	last    pocsag.Call // of the last transmission, without its message

@@ -65,16 +65,26 @@ func New(now Now, cfg *config.Config, random *rand.Rand, saved State, memory poc
 	return s, nil
 }
 
-// Reconfigure returns a station with a new configuration that carries on where
-// this one stands. Call it only while not Busy. sameRadio says that the radio's port stays open.
-func (s *Station) Reconfigure(now Now, cfg *config.Config, sameRadio bool) (*Station, error) {
+// Kept says which devices stay open over a change of configuration. Those do not tell their state again.
+type Kept struct{ Radio, Board, Source bool }
+
+// Reconfigure returns a station with a new configuration that carries on where this one stands. Call it only while not Busy.
+func (s *Station) Reconfigure(now Now, cfg *config.Config, kept Kept) (*Station, error) {
 	next, err := New(now, cfg, s.random, s.Save(now), s.Memory())
 	if err != nil {
 		return nil, err
 	}
 	next.clock, next.throttle, next.watch.doorAnnounced = s.clock, s.throttle, s.watch.doorAnnounced
-	if sameRadio && s.radio != nil && next.radio != nil {
+	if kept.Radio && s.radio != nil && next.radio != nil {
 		next.radio.takeOver(s.radio)
+	}
+	if kept.Source && s.pager != nil && next.pager != nil {
+		next.pager.reception = s.pager.reception
+	}
+	if kept.Board { // with the same pins, a press or a settle time that is under way goes on
+		next.faults.lampOn = s.faults.lampOn
+		next.watch.pins = s.watch.pins
+		next.obey(next.engine.Confirm(next.now, s.watch.confirmed()))
 	}
 	next.out.SaveState = true
 	return next, nil

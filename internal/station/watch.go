@@ -3,6 +3,7 @@ package station
 import (
 	"fmt"
 	"math"
+	"slices"
 	"time"
 
 	"github.com/sirene/sirene/config"
@@ -82,6 +83,10 @@ func (w *watch) deadline() time.Duration {
 		due = min(due, w.battery.Deadline())
 	}
 	return due
+}
+
+func (w *watch) confirmed() bool {
+	return slices.ContainsFunc(w.pins, func(p *pin) bool { return p.Role == config.RoleConfirm && p.known && p.high })
 }
 
 func (e Input) apply(s *Station) {

@@ -1,0 +1,130 @@
+package daemon
+
+import (
+	"context"
+	"time"
+
+	"github.com/rs/zerolog"
+
+	"github.com/sirene/sirene/config"
+	"github.com/sirene/sirene/internal/record"
+	"github.com/sirene/sirene/internal/station"
+)
+
+const pulseEvery = 500 * time.Millisecond
+
+// loop is the only goroutine that touches the station. Nothing in it waits for a device.
+func (d *daemon) loop(ctx context.Context) {
+	pulse := time.NewTicker(pulseEvery)
+	defer pulse.Stop()
+	due := time.NewTimer(0)
+	d.pulse()
+	d.log.Info().Msg("ready")
+	for {
+		select {
+		case <-ctx.Done():
+			return
+		case e := <-d.events:
+			d.handle(e)
+		case <-due.C:
+			d.handle(station.Tick{})
+		case errand := <-d.errands:
+			errand()
+		case <-pulse.C:
+			d.pulse()
+		}
+		due.Reset(d.station.Deadline() - time.Since(d.started))
+	}
+}
+
+func (d *daemon) now() station.Now {
+	now := time.Now()
+	return station.Now{Mono: now.Sub(d.started), Wall: now.Round(0)}
+}
+
+func (d *daemon) handle(e station.Event) []record.Record {
+	now := d.now()
+	out := d.station.Handle(now, e)
+	for _, s := range out.Switches {
+		d.devices.board.Set(s)
+	}
+	if radio := d.devices.radio; radio != nil {
+		radio.obey(out)
+	}
+	if out.SaveMemory {
+		d.disk.saveMemory(d.station.Memory())
+	}
+	if out.SaveState {
+		d.disk.saveState(d.station.Save(now))
+	}
+	if len(out.Records) > 0 {
+		d.disk.append(out.Records)
+		d.recent.add(out.Records)
+		for _, r := range out.Records {
+			d.logRecord(r)
+		}
+	}
+	return out.Records
+}
+
+func (d *daemon) note(event record.Event, cause string) {
+	d.handle(station.Note{Event: event, Cause: cause})
+}
+
+// pulse is the proof that the loop turns. Nothing else feeds the watchdogs or the heartbeat.
+func (d *daemon) pulse() {
+	d.watchdog.feed()
+	d.beat = !d.beat
+	for _, o := range d.Running().Config.Board.Outputs {
+		if o.Role == config.RoleHeartbeat {
+			d.devices.board.Set(station.Switch{Output: o.Name, On: d.beat})
+		}
+	}
+	if kernelVouches() {
+		d.handle(station.ClockTrusted{By: "the kernel's time synchronisation"})
+	}
+	if stateFailure, journalFailure, known := d.disk.failures(); known {
+		d.noteHealth(station.PartState, stateFailure)
+		d.noteHealth(station.PartJournal, journalFailure)
+	}
+	d.noteHealth(station.PartLog, d.logSink.failure())
+	d.noteHealth(station.PartWatchdog, d.watchdog.failure())
+}
+
+func (d *daemon) noteHealth(part station.Part, failure string) {
+	if before, known := d.health[part]; !known || before != failure {
+		d.health[part] = failure
+		d.handle(station.Health{Part: part, Failure: failure})
+	}
+}
+
+// report is how a device's goroutine reaches the loop.
+func (d *daemon) report(ctx context.Context, e station.Event) {
+	if ctx.Err() != nil {
+		return
+	}
+	select {
+	case d.events <- e:
+	case <-ctx.Done():
+	}
+}
+
+// onLoop runs f on the control loop and waits for it. It reports false once the loop has ended.
+func (d *daemon) onLoop(f func()) bool {
+	finished := make(chan struct{})
+	select {
+	case d.errands <- func() { f(); close(finished) }:
+		<-finished
+		return true
+	case <-d.done:
+		return false
+	}
+}
+
+func (d *daemon) logRecord(r record.Record) {
+	level := zerolog.InfoLevel
+	if r.Event == record.Fault || r.Event == record.NotFired || r.Event == record.Dropped || r.Event == record.SendFailed {
+		level = zerolog.WarnLevel
+	}
+	d.log.WithLevel(level).Str("event", string(r.Event)).Msg(r.Details())
+}

@@ -1,0 +1,56 @@
+package daemon
+
+import (
+	"errors"
+	"os"
+	"strings"
+	"time"
+
+	"golang.org/x/sys/unix"
+
+	"github.com/sirene/sirene/internal/textfile"
+)
+
+// watchdogSeconds is the most that a Raspberry Pi can count. systemd's is shorter, and gets the first try.
+const watchdogSeconds = 15
+
+type watchdogDevice struct{ fd int }
+
+func openWatchdog(path string) (*watchdogDevice, error) {
+	fd, err := unix.Open(path, unix.O_WRONLY|unix.O_CLOEXEC|unix.O_NONBLOCK|unix.O_NOCTTY, 0)
+	if errors.Is(err, unix.EBUSY) {
+		return nil, errors.New("is in use; set RuntimeWatchdogSec=0 for systemd, or stop the other watchdog daemon")
+	} else if err != nil {
+		return nil, textfile.Explain(err)
+	}
+	// This comes before any write, which could otherwise land in any file.
+	if _, err := unix.IoctlGetWatchdogInfo(fd); err != nil {
+		_ = unix.Close(fd)
+		return nil, errors.New("is no watchdog; name a device such as /dev/watchdog")
+	}
+	_ = unix.IoctlSetPointerInt(fd, unix.WDIOC_SETTIMEOUT, watchdogSeconds) // some have a fixed time
+	return &watchdogDevice{fd}, nil
+}
+
+func (w *watchdogDevice) feed() error { return unix.IoctlWatchdogKeepalive(w.fd) }
+
+// disarm is for an orderly stop alone. After a crash the watchdog runs on.
+func (w *watchdogDevice) disarm() {
+	if w != nil {
+		_, _ = unix.Write(w.fd, []byte("V"))
+		_ = unix.Close(w.fd)
+	}
+}
+
+func kernelVouches() bool {
+	state, err := unix.Adjtimex(&unix.Timex{})
+	return err == nil && state != unix.TIME_ERROR
+}
+
+// clockChipVouches reports whether the system's time came from a clock chip that has kept going.
+// One with a flat battery starts anew, and so shows a time before this software, or before its own last record.
+func clockChipVouches(lastSaved time.Time) bool {
+	set, err := os.ReadFile("/sys/class/rtc/rtc0/hctosys")
+	now := time.Now()
+	return err == nil && strings.TrimSpace(string(set)) == "1" && now.Year() >= 2026 && !now.Before(lastSaved)
+}

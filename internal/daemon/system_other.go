@@ -1,0 +1,20 @@
+//go:build !linux
+
+package daemon
+
+import (
+	"errors"
+	"time"
+)
+
+type watchdogDevice struct{}
+
+func openWatchdog(string) (*watchdogDevice, error) { return nil, errors.New("needs Linux") }
+
+func (*watchdogDevice) feed() error { return nil }
+
+func (*watchdogDevice) disarm() {}
+
+func kernelVouches() bool { return false }
+
+func clockChipVouches(time.Time) bool { return false }

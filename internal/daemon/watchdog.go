@@ -1,0 +1,64 @@
+package daemon
+
+import (
+	"context"
+	"sync/atomic"
+	"time"
+
+	systemd "github.com/coreos/go-systemd/v22/daemon"
+
+	"github.com/sirene/sirene/internal/failsafe"
+)
+
+// watchdog passes the control loop's pulse on to systemd and to the hardware. It has no timer of its own.
+type watchdog struct {
+	path   string
+	pulses chan struct{}
+	failed atomic.Pointer[error]
+	stop   func()
+}
+
+// startWatchdog with no path feeds only systemd. A device that does not open is a fault, and no reason not to alarm.
+func startWatchdog(path string) *watchdog {
+	w := &watchdog{path: path, pulses: make(chan struct{}, 1)}
+	device := w.open()
+	w.stop = failsafe.Start(func(ctx context.Context) {
+		for state := systemd.SdNotifyReady; ; state = systemd.SdNotifyWatchdog {
+			select {
+			case <-ctx.Done():
+				device.disarm()
+				return
+			case <-w.pulses:
+			}
+			_, _ = systemd.SdNotify(false, state) // if systemd does not hear it, it restarts us
+			if device == nil {
+				device = w.open()
+			} else {
+				w.fail(device.feed())
+			}
+		}
+	})
+	return w
+}
+
+func (w *watchdog) open() *watchdogDevice {
+	if w.path == "" {
+		return nil
+	}
+	device, err := openWatchdog(w.path)
+	w.fail(err)
+	return device
+}
+
+func (w *watchdog) fail(err error) { w.failed.Store(&err) }
+
+func (w *watchdog) feed() { offer(w.pulses, struct{}{}) }
+
+func (w *watchdog) failure() string {
+	if err := w.failed.Load(); err != nil && *err != nil {
+		return "the watchdog " + w.path + " " + (*err).Error()
+	}
+	return ""
+}
+
+func (w *watchdog) close() { within(time.Second, w.stop) }

@@ -1,0 +1,46 @@
+// Package failsafe opens the relays before a panic in any goroutine ends the process.
+// A dead process does not release its pins on every board.
+package failsafe
+
+import (
+	"context"
+	"sync"
+	"sync/atomic"
+)
+
+var release atomic.Pointer[func()]
+
+// Arm names what opens the relays. It must return in bounded time.
+func Arm(off func()) { release.Store(&off) }
+
+// Guard is deferred at the top of a goroutine. It lets the panic go on.
+func Guard() {
+	if cause := recover(); cause != nil {
+		if off := release.Load(); off != nil {
+			(*off)()
+		}
+		panic(cause)
+	}
+}
+
+// Go runs f in a guarded goroutine.
+func Go(f func()) {
+	go func() {
+		defer Guard()
+		f()
+	}()
+}
+
+// Start runs f in a guarded goroutine. stop ends f's context and waits for it to return.
+func Start(f func(ctx context.Context)) (stop func()) {
+	ctx, cancel := context.WithCancel(context.Background())
+	var running sync.WaitGroup
+	running.Go(func() {
+		defer Guard()
+		f(ctx)
+	})
+	return func() {
+		cancel()
+		running.Wait()
+	}
+}

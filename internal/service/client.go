@@ -1,0 +1,195 @@
+package service
+
+import (
+	"bytes"
+	"context"
+	"encoding/binary"
+	"encoding/json"
+	"errors"
+	"fmt"
+	"math/rand/v2"
+	"time"
+
+	"github.com/sirene/sirene/internal/serialport"
+)
+
+const (
+	greetWithin  = 4 * time.Second
+	answerWithin = 8 * time.Second
+	maxLine      = 1024
+	clearLine    = 0x15 // Ctrl-U: drops whatever noise or a person has left on the cabinet's line
+)
+
+// Client is the laptop's end of the cable. It is for one goroutine.
+type Client struct {
+	Hello Hello
+	// Progress, if set, hears how far a request or a response has got, and Waiting why the cabinet takes its time.
+	Progress func(done, total int)
+	Waiting  func(why string)
+
+	path    string
+	baud    int
+	port    *serialport.Port
+	chunks  <-chan []byte
+	unread  []byte
+	garbage int // bytes that were no frame
+
+	conversation, seq uint32
+	chunk             int
+	broken            bool
+}
+
+// Dial opens the port and greets the cabinet.
+func Dial(ctx context.Context, path string, baud int) (*Client, error) {
+	port, err := serialport.Open(path, serialport.Options{Baud: baud})
+	if err != nil {
+		return nil, err
+	}
+	c := &Client{path: path, baud: baud, port: port, chunks: port.Chunks(), conversation: rand.Uint32(), chunk: MaxChunk}
+	r, err := c.Do(ctx, Request{Command: "hello"})
+	if err == nil && r.Hello == nil {
+		err = fmt.Errorf("what answers on %s is no sirene; check the port", path)
+	}
+	if err != nil {
+		c.Close()
+		return nil, err
+	}
+	c.Hello = *r.Hello
+	return c, nil
+}
+
+// Close logs out and closes the port.
+func (c *Client) Close() {
+	if !c.broken {
+		ctx, cancel := context.WithTimeout(context.Background(), time.Second)
+		defer cancel()
+		_, _ = c.exchange(ctx, Bye, nil) // a login that is not ended here ends by itself
+	}
+	c.port.Abandon()
+}
+
+// Do sends a request and waits for its response. The cabinet's refusal is an error too.
+func (c *Client) Do(ctx context.Context, request Request) (Response, error) {
+	message, err := json.Marshal(request)
+	if err != nil {
+		return Response{}, err
+	}
+	var answer Frame
+	for sent := 0; sent < len(message); {
+		n, kind := min(c.chunk, len(message)-sent), Part
+		if sent+n == len(message) {
+			kind = Last
+		}
+		if answer, err = c.exchange(ctx, kind, message[sent:sent+n]); err != nil {
+			return Response{}, err
+		}
+		sent += n
+		c.progress(sent, len(message))
+	}
+	var packed []byte
+	for answer.Kind != Last {
+		switch {
+		case answer.Kind == Part && len(answer.Data) > 4 && len(packed) < maxResponse:
+			packed = append(packed, answer.Data[4:]...)
+			c.progress(len(packed), len(packed)+int(binary.BigEndian.Uint32(answer.Data)))
+		case answer.Kind != Working:
+			return Response{}, errors.New("the cabinet's answer makes no sense; update this tool to the cabinet's version")
+		case len(answer.Data) > 0 && c.Waiting != nil:
+			c.Waiting(string(answer.Data))
+		}
+		if answer, err = c.exchange(ctx, Poll, []byte{byte(c.chunk)}); err != nil {
+			return Response{}, err
+		}
+	}
+	packed = append(packed, answer.Data...)
+	c.progress(len(packed), len(packed))
+	response, err := unpack(packed)
+	if err == nil && response.Error != "" {
+		err = errors.New(response.Error)
+	}
+	return response, err
+}
+
+func (c *Client) progress(done, total int) {
+	if c.Progress != nil {
+		c.Progress(done, total)
+	}
+}
+
+// exchange sends a frame until it is answered. Frames shrink on a noisy line, and grow back on a clean one.
+func (c *Client) exchange(ctx context.Context, kind Kind, data []byte) (Frame, error) {
+	c.seq++
+	line := append([]byte{clearLine}, Frame{c.conversation, c.seq, kind, data}.Line()...)
+	patience := 300*time.Millisecond + time.Duration(len(line)+2*MaxChunk)*10*time.Second/time.Duration(c.baud)
+	limit := answerWithin
+	if c.seq == 1 {
+		limit = greetWithin
+	}
+	c.broken = true
+	for giveUp := time.Now().Add(max(limit, 3*patience)); time.Now().Before(giveUp); {
+		if _, err := c.port.Write(line); err != nil {
+			return Frame{}, err
+		}
+		answer, err := c.await(ctx, time.After(patience))
+		switch {
+		case err != nil:
+			return Frame{}, err
+		case answer.Kind == Unknown:
+			return Frame{}, errors.New("the cabinet has restarted, or reopened its port; give the command again")
+		case answer.Kind != 0:
+			c.chunk, c.broken = min(c.chunk+8, MaxChunk), false
+			return answer, nil
+		}
+		c.chunk = max(c.chunk/2, MinChunk)
+	}
+	return Frame{}, c.silence()
+}
+
+// await returns the answer to the present frame, or a zero frame if that must be sent again.
+func (c *Client) await(ctx context.Context, timeout <-chan time.Time) (Frame, error) {
+	for {
+		damaged := false
+		for {
+			line, rest, whole := bytes.Cut(c.unread, []byte{'\n'})
+			if !whole {
+				break
+			}
+			c.unread = rest
+			f, intact := ParseFrame(line[max(bytes.LastIndexByte(line, Mark), 0):])
+			if intact && f.Conversation == c.conversation && f.Seq == c.seq && f.Kind != Poll && f.Kind != Bye && !c.isEcho(f) {
+				return f, nil
+			}
+			damaged = damaged || !intact
+		}
+		if damaged && c.seq > 1 {
+			return Frame{}, nil
+		}
+		c.unread = c.unread[max(len(c.unread)-maxLine, 0):]
+		select {
+		case chunk, open := <-c.chunks:
+			if !open {
+				return Frame{}, c.port.Gone()
+			}
+			c.unread, c.garbage = append(c.unread, chunk...), c.garbage+len(chunk)
+		case <-timeout:
+			return Frame{}, nil
+		case <-ctx.Done():
+			return Frame{}, ctx.Err()
+		}
+	}
+}
+
+// isEcho knows our own greeting, which a modem or a login prompt sends back.
+func (c *Client) isEcho(f Frame) bool {
+	return c.seq == 1 && bytes.HasPrefix(f.Data, []byte(`{"command"`))
+}
+
+func (c *Client) silence() error {
+	switch {
+	case c.seq > 1:
+		return fmt.Errorf("the cabinet on %s has stopped answering; check the cable, and look at its status before trying again", c.path)
+	case c.garbage > 0:
+		return fmt.Errorf("what comes back on %s at %d bit/s is unreadable; set --baud to the cabinet's speed, or check that this is its service port", c.path, c.baud)
+	}
+	return fmt.Errorf("no answer on %s at %d bit/s; check the cable, the port (sirene service ports lists them) and the speed (--baud)", c.path, c.baud)
+}

@@ -1,0 +1,70 @@
+package service
+
+import (
+	"bytes"
+	"compress/flate"
+	"encoding/json"
+	"io"
+
+	"github.com/sirene/sirene/internal/journal"
+	"github.com/sirene/sirene/internal/record"
+	"github.com/sirene/sirene/internal/station"
+	"github.com/sirene/sirene/internal/summary"
+)
+
+const maxResponse = 16 << 20
+
+// Request is one command. It travels as JSON.
+type Request struct {
+	Command   string          `json:"command"`
+	Argument  string          `json:"argument,omitempty"`
+	Password  string          `json:"password,omitempty"`
+	Confirmed bool            `json:"confirmed,omitempty"`
+	Config    []byte          `json:"config,omitempty"`
+	Keys      []byte          `json:"keys,omitzero"` // absent: keep the cabinet's
+	Filter    *journal.Filter `json:"filter,omitempty"`
+}
+
+// Response is a command's result. It travels as deflated JSON.
+type Response struct {
+	Error string `json:"error,omitempty"`
+	Text  string `json:"text,omitempty"` // the result for a person
+
+	Hello    *Hello           `json:"hello,omitempty"`
+	Status   *Status          `json:"status,omitempty"`
+	Summary  *summary.Summary `json:"summary,omitempty"`
+	Page     *journal.Page    `json:"page,omitempty"`
+	Records  []record.Record  `json:"records,omitempty"`
+	Cursor   uint64           `json:"cursor,omitempty"` // the argument of the next events request
+	Config   []byte           `json:"config,omitempty"`
+	Warnings []string         `json:"warnings,omitempty"`
+}
+
+// Hello is what a cabinet tells anyone.
+type Hello struct {
+	Protocol    int    `json:"protocol"`
+	Version     string `json:"version"`
+	HasPassword bool   `json:"has_password"`
+}
+
+// Status is the station's, with what only the daemon knows.
+type Status struct {
+	station.Status
+	Version  string `json:"version"`
+	Checksum string `json:"config_sha256"`
+}
+
+// Pack returns the response as it is sent.
+func (r Response) Pack() []byte {
+	var packed bytes.Buffer
+	// Neither the level nor a write to memory can fail, and every field has a JSON form.
+	w, _ := flate.NewWriter(&packed, flate.BestSpeed)
+	_ = json.NewEncoder(w).Encode(r)
+	_ = w.Close()
+	return packed.Bytes()
+}
+
+func unpack(packed []byte) (r Response, err error) {
+	err = json.NewDecoder(io.LimitReader(flate.NewReader(bytes.NewReader(packed)), maxResponse)).Decode(&r)
+	return r, err
+}
