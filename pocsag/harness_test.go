@@ -2,6 +2,7 @@ package pocsag_test
 
 import (
 	"bytes"
+	"flag"
 	"fmt"
 	"slices"
 	"strings"
@@ -94,8 +95,15 @@ func (es events) calls() []string {
 func expect(tb testing.TB, got events, want ...string) {
 	tb.Helper()
 	if calls := got.calls(); !slices.Equal(calls, want) {
-		tb.Errorf("calls:\n got %q\nwant %q", calls, want)
+		for len(calls) > 0 && len(want) > 0 && calls[0] == want[0] {
+			calls, want = calls[1:], want[1:]
+		}
+		tb.Errorf("from the first difference on:\n got %q\nwant %q", calls[:min(len(calls), 3)], want[:min(len(want), 3)])
 	} else if addressed := len(got.of(pocsag.Addressed)); addressed != len(want) {
 		tb.Errorf("%d addresses announced for %d calls", addressed, len(want))
 	}
 }
+
+var thoroughness = flag.Int("thoroughness", 1, "multiplies the trials of the signal tests")
+
+func trials(usual int) int { return usual * *thoroughness }

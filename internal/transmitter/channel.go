@@ -27,7 +27,7 @@ const echoes = 16
 func newChannel(words []uint32, o Options, rate int) *channel {
 	c := &channel{
 		keyer:   newKeyer(words, o, rate),
-		random:  rand.New(rand.NewPCG(o.Seed, 0)), //nolint:gosec // Noise must be repeatable.
+		random:  rand.New(rand.NewPCG(o.Seed, 0)),
 		rate:    float64(rate),
 		carrier: 1,
 		step:    1,

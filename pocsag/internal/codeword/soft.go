@@ -1,11 +1,16 @@
 package codeword
 
-import "math/bits"
+import (
+	"math"
+	"math/bits"
+)
 
 const (
 	syndromes = 1 << checkBits
-	// doubtfulBits is how many of the least sure bits Likeliest tries both ways.
+	// doubtfulBits is how many of the least sure bits are tried both ways.
 	doubtfulBits = 5
+	// plainOdds of any wrong bit are so low that a word which passes its check has no rival worth summing.
+	plainOdds = 0.43
 )
 
 // Soft is a received word: for each bit, in the order sent, the probability
@@ -35,18 +40,32 @@ func (s *Soft) Probability(word uint32) float64 {
 	return product
 }
 
-// Likeliest returns the most probable codeword that Chase's second algorithm
-// finds: every setting of the least sure bits, each with two more corrected.
-func (s *Soft) Likeliest() uint32 {
+// Decode returns the likeliest codeword, and the sum of Probability over all
+// 2^21 codewords. The sum is never too low, and at most 0.001 % + 2e-15 too high.
+func (s *Soft) Decode() (likeliest uint32, mass float64) {
 	hard := s.Hard()
 	var against [Bits]float64 // odds that a bit is wrong, by its place in the word
+	var odds float64
 	for i, one := range s {
-		against[Bits-1-i] = min(one, 1-one) / max(one, 1-one)
+		margin := math.Abs(one - 0.5)
+		against[Bits-1-i] = (0.5 - margin) / (0.5 + margin)
+		odds += against[Bits-1-i]
 	}
-	doubtful := largest(&against)
+	rest := syndrome(hard)
+	if rest == 0 && odds < plainOdds {
+		// Every other codeword differs in 6, 8 or more bits, so together they weigh less than odds^6/6! + odds^8/8! + …
+		cubed := odds * odds * odds
+		return hard, s.Probability(hard) * (1 + cubed*cubed/700)
+	}
+	const rounding = 1e-15
+	return chase(hard, rest, &against), s.mass() + rounding
+}
 
+// chase is Chase's second algorithm: every setting of the least sure bits, each with two more corrected.
+func chase(hard, rest uint32, against *[Bits]float64) uint32 {
+	doubtful := largest(against)
 	best, bestOdds := seal(hard>>checkBits<<checkBits), 0.0
-	flips, rest := uint32(0), syndrome(hard)
+	var flips uint32
 	for trial := uint(1); ; trial++ {
 		if mend := code.mend[rest]; mend != 0 || rest == 0 {
 			odds := 1.0
@@ -79,10 +98,8 @@ func largest(values *[Bits]float64) (places [doubtfulBits]int) {
 	return places
 }
 
-// Mass returns the sum of Probability over all 2^21 codewords, to within 1e-15.
-// By Poisson summation it is a mean over the 2^11 words of the dual code
-// (Hartmann and Rudolph, 1976).
-func (s *Soft) Mass() float64 {
+// mass sums over the code by Poisson summation, as a mean over the 2^11 words of the dual code.
+func (s *Soft) mass() float64 {
 	var products [4][256]float64 // of P(0)-P(1) over each subset of a byte
 	for b := range products {
 		table := &products[b]

@@ -10,11 +10,20 @@ const (
 	// coldSyncSNR is what a sync word must show with nothing before it to vouch for it.
 	coldSyncSNR = 2.8
 	// strongSNR is where the slicer makes no errors, so that the tones are not worth their cost.
-	strongSNR = 40
+	strongSNR = 100
+	// ampleToneSNR is good enough from IQ, however well the slicer does.
+	ampleToneSNR = 30
+	// usableSNR is where it begins to get most words right.
+	usableSNR = 8
+	// toneLoyalty keeps the scatter of the estimates from ending their use.
+	toneLoyalty = 0.6
 
 	// The least likeness of a word: to a preamble that goes on, to a sync word
 	// where one is due, and to a sync word at any of many places.
 	preambleLikeness, dueLikeness, soughtLikeness = 0.55, 0.55, 0.72
+
+	// outlierNoise times the usual noise makes a word of the preamble unfit to learn from.
+	outlierNoise = 2
 
 	heardAfter    = 3 // words of preamble beyond the hunter's
 	preambleGrace = 3 // words that are neither preamble nor sync word
@@ -53,7 +62,6 @@ func fitSync(l link, earliest float64) (best syncFit, found bool) {
 // startAtSync starts a fresh lock on a sync word alone.
 func (l *lock) startAtSync(fit syncFit) {
 	l.clock = newClock(span{fit.end, l.period()}.shifted(-wordBits))
-	l.trainSlicer(l.clock.span, 1, fit.pattern)
 	l.enterBatch(fit.pattern)
 	// How often noise fits a sync word this well, against how often a real one comes unannounced.
 	l.judge.suspect(1e6 * math.Pow(1+fit.snr, -(wordBits-2)/2))
@@ -78,12 +86,22 @@ func (l *lock) trainSlicer(first span, words int, pattern uint32) {
 
 // tryTones changes over to the tones if they do better than the slicer on known words.
 func (l *lock) tryTones(first span, words int, pattern uint32) {
-	if l.byTones || l.slicer.snr() > strongSNR && l.FullTurn == 0 {
+	if !l.tonesPay() {
 		return
 	}
-	if t, ok := trainTones(l.link, first, words, pattern); ok && t.snr() > min(l.slicer.snr(), strongSNR/2) {
+	if t, ok := trainTones(l.link, first, words, pattern); ok && t.snr() > l.tonesMustBeat() {
 		l.tones, l.byTones = t, true
 	}
+}
+
+// Audio from IQ is known to suit the tones, which hold up better in a fade. Any other is put to them only in need.
+func (l *lock) tonesPay() bool { return l.FullTurn > 0 || l.slicer.snr() < strongSNR }
+
+func (l *lock) tonesMustBeat() float64 {
+	if l.FullTurn > 0 {
+		return min(l.slicer.snr(), ampleToneSNR)
+	}
+	return l.slicer.snr()
 }
 
 // followPreamble reads on until a sync word shows, at whichever bit.
@@ -92,7 +110,6 @@ func (l *lock) followPreamble() {
 	copy(l.recent[:], l.recent[wordBits:])
 	copy(l.recent[wordBits:], l.reading.level[:])
 
-	// The sync word can start within the last word's time only if the preamble does not fill this one.
 	goesOn := likeness(l.reading.level[:], codeword.Preamble)
 	if bit, pattern, found := l.seekSync(goesOn); found {
 		l.clock.span = l.clock.shifted(float64(bit - wordBits))
@@ -108,14 +125,20 @@ func (l *lock) followPreamble() {
 		return
 	}
 	l.misses = 0
-	l.learn(codeword.Preamble)
+	if (1-goesOn*goesOn)*(l.detector().snr()+1) < outlierNoise {
+		l.learn(codeword.Preamble)
+	} else { // the sync word may have begun in it
+		l.clock.correct(l.reading.lateness(codeword.Preamble, goesOn*goesOn/(1-goesOn*goesOn)))
+		l.slicer.pass()
+		l.clock.advance()
+	}
 	if l.preambleWords++; l.preambleWords == heardAfter {
 		l.emit(Report{Kind: Heard})
 	}
 }
 
 func (l *lock) seekSync(preamble float64) (bit int, pattern uint32, found bool) {
-	const plainPreamble = 0.97
+	const plainPreamble = 0.97 // leaves no room for the end of a sync word
 	if preamble > plainPreamble {
 		return 0, 0, false
 	}

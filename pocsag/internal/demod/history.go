@@ -24,24 +24,33 @@ func newHistory(samplesPerBit float64) *history {
 	return &history{sums: make([]int32, 1<<bits.Len(uint(historyBits*samplesPerBit)+blockSamples))}
 }
 
-func (h *history) add(samples []int32, stride int) {
-	sums, n, sum := h.sums, uint(h.count), h.sum(h.count)
-	mask := uint(len(sums) - 1)
-	for i := 0; i < len(samples); i += stride {
-		n++
-		sum += samples[i]
-		sums[n&mask] = sum
+func (h *history) add(samples []int32) {
+	sum := h.sum(h.count)
+	for len(samples) > 0 { // twice at most, around the end of the ring
+		run := h.sums[uint(h.count+1)&uint(len(h.sums)-1):]
+		run = run[:min(len(run), len(samples))]
+		for i, sample := range samples[:len(run)] {
+			sum += sample
+			run[i] = sum
+		}
+		samples = samples[len(run):]
+		h.count += int64(len(run))
 	}
-	h.count += int64((len(samples) + stride - 1) / stride)
 }
 
 func (h *history) sum(n int64) int32 { return h.sums[uint(n)&uint(len(h.sums)-1)] }
 
-// sumAt interpolates the sum at a position in fixed point.
-func (h *history) sumAt(position int64) int32 {
-	before := h.sum(position >> fractionBits)
-	sample := h.sum(position>>fractionBits+1) - before
-	return before + int32(int64(sample)*(position&(1<<fractionBits-1))>>fractionBits)
+// sumsFrom interpolates the sum at evenly spaced positions, given in fixed point.
+func (h *history) sumsFrom(position, step int64, out []int32) {
+	sums := h.sums
+	mask := uint(len(sums) - 1)
+	_ = sums[mask] // spares the loop its bounds checks
+	for i := range out {
+		n := uint(position >> fractionBits)
+		before := sums[n&mask]
+		out[i] = before + int32(int64(sums[(n+1)&mask]-before)*int64(uint16(position))>>fractionBits)
+		position += step
+	}
 }
 
 // extremes returns the lowest and the highest sample of a stretch.
@@ -53,6 +62,9 @@ func (h *history) extremes(from, to int64) (lowest, highest int32) {
 	}
 	return lowest, highest
 }
+
+// sampleAt returns the first sample after a position.
+func sampleAt(position float64) int64 { return int64(position) + 1 }
 
 func toFixed(samples float64) int64 { return int64(samples * (1 << fractionBits)) }
 

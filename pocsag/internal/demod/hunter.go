@@ -41,7 +41,7 @@ type hunter struct {
 
 // stretch is one word's worth of ticks, folded onto the preamble's period.
 type stretch struct {
-	folded [cycleTicks]float64
+	folded [cycleTicks]int64
 	power  float64
 }
 
@@ -62,32 +62,34 @@ func (h *hunter) last() float64 { return fromFixed(h.next - h.step) }
 // scan takes the ticks that are due with the given number of samples. It stops
 // early after one that may end a sync word, and at the end of a stretch.
 func (h *hunter) scan(samples int64) (sync, stretchEnded bool) {
-	next, ticks, mean, power := h.next, h.ticks, h.mean, h.current.power
-	past, limit := *h.history, samples<<fractionBits
-	for next < limit {
+	var sums [ticksPerWord]int32
+	first := h.ticks % ticksPerWord
+	due := sums[first:min(int64(first)+(samples<<fractionBits-h.next+h.step-1)/h.step, ticksPerWord)]
+	h.history.sumsFrom(h.next, h.step, due)
+
+	ticks, mean, power := h.ticks, h.mean, h.current.power
+	for _, sum := range due {
 		phase := ticks % ticksPerBit
-		sum := past.sumAt(next)
 		level := sum - h.sums[phase] - mean
 		h.sums[phase] = sum
 		mean += level >> meanShift
 
-		h.current.folded[ticks%cycleTicks] += float64(level)
+		h.current.folded[ticks%cycleTicks] += int64(level)
 		power += float64(level) * float64(level)
 
 		register := h.registers[phase]<<1 | uint32(level)>>31
 		h.registers[phase] = register
-		next += h.step
 		ticks++
 
 		// Few errors or nearly all: either polarity.
-		sync = uint(bits.OnesCount32(register^codeword.Sync)-syncErrors-1) >= codeword.Bits-2*syncErrors-1
-		stretchEnded = ticks%ticksPerWord == 0
-		if sync || stretchEnded {
+		if uint(bits.OnesCount32(register^codeword.Sync)-syncErrors-1) >= codeword.Bits-2*syncErrors-1 {
+			sync = true
 			break
 		}
 	}
-	h.next, h.ticks, h.mean, h.current.power = next, ticks, mean, power
-	return sync, stretchEnded
+	h.next += int64(ticks-h.ticks) * h.step
+	h.ticks, h.mean, h.current.power = ticks, mean, power
+	return sync, ticks%ticksPerWord == 0
 }
 
 // preamble closes a stretch. Once a preamble has lasted long enough to fill the
@@ -97,16 +99,16 @@ func (h *hunter) preamble() (end float64, found bool) {
 	var cosine, sine, power float64
 	for i := range h.window {
 		f := &h.window[i].folded
-		rising, falling := (f[1]-f[5])/math.Sqrt2, (f[3]-f[7])/math.Sqrt2
-		cosine += f[0] - f[4] + rising - falling
-		sine += f[2] - f[6] + rising + falling
+		rising, falling := float64(f[1]-f[5])/math.Sqrt2, float64(f[3]-f[7])/math.Sqrt2
+		cosine += float64(f[0]-f[4]) + rising - falling
+		sine += float64(f[2]-f[6]) + rising + falling
 		power += h.window[i].power
 	}
 	if 2*(cosine*cosine+sine*sine) <= preambleShare*preambleWords*ticksPerWord*power {
 		h.run = 0
 		return 0, false
 	}
-	if h.run = min(h.run+1, preambleWords); h.run < preambleWords {
+	if h.run = min(h.run+1, preambleWords+1); h.run <= preambleWords { // the first stretch is only part preamble
 		return 0, false
 	}
 	// The sum is lowest where a low bit ends, half a cycle from its peak. The next tick starts a cycle.

@@ -21,7 +21,7 @@ const (
 	// Garbage is a carrier with bits that are not a codeword on our word clock.
 	// Its least odds and leastFlips let an address pass with one confidently wrong bit
 	// (TR BOS C.4.5.2) but not with two, as an eighth of all patterns would.
-	leastGarbage       = 1e-5
+	leastGarbage       = 5e-6
 	mostGarbage        = 100
 	garbagePersistence = 0.01
 	leastFlips         = 1e-3
@@ -45,6 +45,7 @@ type verdict struct {
 	word      uint32
 	doubt     float64 // the probability of all other explanations
 	corrected int
+	flipped   bool // a corrected bit had looked sure
 	faded     bool
 }
 
@@ -56,6 +57,18 @@ func (v verdict) isBare() bool { return v.word == 0 || ^v.word == 0 }
 
 func (v verdict) isPreamble() bool {
 	return v.word == codeword.Preamble || v.word == ^codeword.Preamble
+}
+
+// isShiftedSync reports a sync word of either polarity that lies a few bits off the word clock, and may so pass for an address.
+func (v verdict) isShiftedSync() bool {
+	for shift := 1; shift <= 3; shift++ {
+		for _, sync := range [...]uint32{codeword.Sync, ^codeword.Sync} {
+			if bits.OnesCount32((v.word^sync<<shift)>>shift) <= 1 || bits.OnesCount32((v.word^sync>>shift)<<shift) <= 1 {
+				return true
+			}
+		}
+	}
+	return false
 }
 
 func (v verdict) accepted() bool {
@@ -76,7 +89,7 @@ func (j *judge) decide(r *reading) verdict {
 	if v.accepted() {
 		wrong := (soft.Hard() ^ v.word) >> (wordBits - r.bits) << (wordBits - r.bits)
 		v.corrected = bits.OnesCount32(wrong)
-		j.countFlips(r, wrong)
+		v.flipped = j.countFlips(r, wrong)
 	}
 	return v
 }
@@ -95,14 +108,13 @@ func explain(soft *codeword.Soft, garbage float64) (v verdict, total float64) {
 			v.word, best = word, weight
 		}
 	}
-	likeliest := soft.Likeliest()
+	likeliest, mass := soft.Decode()
 	if weight := codewordPrior * soft.Probability(likeliest); weight > best {
 		v.word, best = likeliest, weight
 	} else if likeliest == v.word {
 		best += weight
 	}
-	const precision = 1e-15 // of Mass
-	total += codewordPrior * (soft.Mass() + precision)
+	total += codewordPrior * mass
 	v.doubt = 1 - best/(total+garbage)
 	return v, total
 }
@@ -139,7 +151,7 @@ func (j *judge) weigh(r *reading, soft *codeword.Soft) float64 {
 }
 
 // countFlips learns from the wrong bits of an accepted word.
-func (j *judge) countFlips(r *reading, wrong uint32) {
+func (j *judge) countFlips(r *reading, wrong uint32) (found bool) {
 	const sure, memory = 1000, 8 // odds, words
 	var flips float64
 	for ; wrong != 0; wrong &= wrong - 1 {
@@ -149,6 +161,7 @@ func (j *judge) countFlips(r *reading, wrong uint32) {
 		}
 	}
 	j.flips += (flips/wordBits - j.flips) / memory
+	return flips > 0
 }
 
 // suspect raises the odds of garbage for the next word.

@@ -43,9 +43,13 @@ type lock struct {
 	preambleWords int
 	naps          int
 
-	slot      int  // of the next word in its batch; codeword.PerBatch is the sync word's
-	synced    bool // this batch's sync word was seen
-	framed    bool // slot is to be trusted, and with it the low three bits of a RIC
+	slot   int  // of the next word in its batch; codeword.PerBatch is the sync word's
+	synced bool // this batch's sync word was seen
+	framed bool // slot is to be trusted, and with it the low three bits of a RIC
+	idle   bool // the last word was idle
+	// sure says that nothing since the last sync or idle word hints at a slipped
+	// word clock. The code is cyclic, so slipped words often pass their check.
+	sure      bool
 	announced bool // this batch has been reported as Heard
 }
 
@@ -100,7 +104,7 @@ func (l *lock) end(now int64) {
 	l.state = off
 }
 
-func (l *lock) healthy() bool { return l.state == inBatch && l.misses == 0 && l.framed }
+func (l *lock) healthy() bool { return l.state == inBatch && l.sure && l.framed }
 
 func (l *lock) yieldsToPreamble() bool {
 	return l.state == off || l.state == asleep || l.misses >= 2
@@ -117,8 +121,13 @@ func (l *lock) read(at span, bits int) { l.detector().read(at, bits, &l.reading)
 
 // learn adapts the clock and the detector to the word read last, and moves on.
 func (l *lock) learn(pattern uint32) {
+	at := l.clock.span
 	l.clock.correct(l.reading.lateness(pattern, l.detector().snr()))
 	l.detector().learn(pattern)
+	if l.slicerStandsBy() {
+		l.slicer.measure(at, l.reading.bits)
+		l.slicer.learn(pattern)
+	}
 	l.clock.advance()
 }
 
@@ -129,13 +138,11 @@ func (l *lock) emit(r Report) {
 
 // enterBatch takes the clock's span as a sync word with this pattern.
 func (l *lock) enterBatch(pattern uint32) {
-	// The slicer's threshold belongs to another place, so it is set from the word itself before the edges are timed.
-	at := l.clock.span
-	if !l.byTones {
-		l.slicer.measure(at, wordBits)
+	if !l.byTones { // a preamble says nothing of droop, so the slicer starts again
+		l.trainSlicer(l.clock.span, 1, pattern)
 		l.slicer.rewind(pattern)
 	}
-	l.read(at, wordBits)
+	l.read(l.clock.span, wordBits)
 	l.judge = judge{inversion: pattern ^ codeword.Sync}
 	l.state = inBatch
 	l.takeSync()
@@ -144,9 +151,14 @@ func (l *lock) enterBatch(pattern uint32) {
 func (l *lock) takeSync() {
 	at, pattern := l.clock.span, codeword.Sync^l.judge.inversion
 	l.learn(pattern)
-	l.tryTones(at, 1, pattern)
+	if l.byTones { // audio that suits the tones in a preamble may not with runs of equal bits
+		l.trainSlicer(at, 1, pattern)
+		l.byTones = l.tonesPay() && l.tones.snr() > toneLoyalty*l.tonesMustBeat()
+	} else {
+		l.tryTones(at, 1, pattern)
+	}
 	l.slot, l.misses, l.judge.garbage, l.judge.absence = 0, 0, 0, 0
-	l.synced, l.framed, l.announced = true, true, false
+	l.synced, l.framed, l.announced, l.sure = true, true, false, true
 }
 
 func (l *lock) takeWord() {
@@ -155,8 +167,8 @@ func (l *lock) takeWord() {
 		l.takeSync()
 		return
 	}
-	v := l.judge.decide(&l.reading)
-	good := v.accepted() && !v.isBare()
+	v := l.decide()
+	good := v.accepted() && !v.isBare() && (l.sure || !v.isShiftedSync())
 	switch {
 	case good && v.word == codeword.Sync:
 		l.takeSync()
@@ -169,6 +181,9 @@ func (l *lock) takeWord() {
 		l.learn(v.word ^ l.judge.inversion)
 		// A codeword where the sync word belongs: the sender has lost count, or we have.
 		l.framed = l.framed && !syncDue
+		stray := l.idle && codeword.IsMessage(v.word)
+		l.idle = v.word == codeword.Idle
+		l.sure = l.idle || l.sure && !stray && !v.flipped
 		l.reportGood(v)
 	default:
 		l.miss(v, syncDue)
@@ -180,6 +195,26 @@ func (l *lock) takeWord() {
 	if !l.synced && l.misses >= patience {
 		l.sleep()
 	}
+}
+
+// decide judges the word read last. Where the tones fail on it and the slicer does not, the slicer takes over.
+func (l *lock) decide() verdict {
+	before := l.judge
+	v := l.judge.decide(&l.reading)
+	if v.accepted() || !l.slicerStandsBy() {
+		return v
+	}
+	var second reading
+	l.slicer.read(l.clock.span, l.reading.bits, &second)
+	if other := before.decide(&second); other.accepted() && !other.isBare() {
+		l.byTones, l.reading, l.judge = false, second, before
+		return other
+	}
+	return v
+}
+
+func (l *lock) slicerStandsBy() bool {
+	return l.byTones && l.state == inBatch && l.slicer.snr() > usableSNR
 }
 
 func (l *lock) reportGood(v verdict) {
@@ -199,7 +234,10 @@ func (l *lock) reportGood(v verdict) {
 
 func (l *lock) miss(v verdict, syncDue bool) {
 	l.misses++
-	l.slicer.pass()
+	l.idle, l.sure = false, false
+	if !v.faded || l.slicer.droop > 0 { // noise would drag the threshold away
+		l.slicer.pass()
+	}
 	l.clock.advance()
 	kind := Damaged
 	switch {
@@ -208,7 +246,7 @@ func (l *lock) miss(v verdict, syncDue bool) {
 	case v.faded || v.word == 0:
 		kind = Faded
 		l.judge.suspect(garbageAfterFade)
-	case v.accepted():
+	case v.accepted() && v.isBare():
 		kind = AllOnes
 	case !codeword.IsMessage(v.word) && v.doubt < 0.5:
 		kind = Idle // probably another's address, whose message must not be joined to this call

@@ -53,6 +53,7 @@ type Receiver struct {
 	audio     Audio
 	histories []*history
 	lanes     []*lane
+	scratch   []int32
 	pending   []Report
 	claims    map[int]claim
 	report    func(Report)
@@ -85,10 +86,21 @@ func NewReceiver(audio Audio, bauds []int, report func(Report)) *Receiver {
 func (r *Receiver) Write(samples []int32) {
 	for block := range slices.Chunk(samples, blockSamples*len(r.histories)) {
 		for channel, h := range r.histories {
-			h.add(block[channel:], len(r.histories))
+			h.add(r.samplesOf(channel, block))
 		}
 		r.each((*lane).run)
 	}
+}
+
+func (r *Receiver) samplesOf(channel int, block []int32) []int32 {
+	if len(r.histories) == 1 {
+		return block
+	}
+	r.scratch = r.scratch[:0]
+	for i := channel; i < len(block); i += len(r.histories) {
+		r.scratch = append(r.scratch, block[i])
+	}
+	return r.scratch
 }
 
 // Flush decides an address word that lacks only its last bits.

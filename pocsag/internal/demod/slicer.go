@@ -4,9 +4,13 @@ import "math"
 
 const (
 	// cleanestNoise is the least variance of a level that the slicer assumes: clicks and filters move single bits further than the average tells.
-	cleanestNoise = 0.2 * 0.2
+	cleanestNoise = 0.28 * 0.28
+	// clickShare of all bits is pulled to the middle by clicks, with the carrier still there.
+	clickShare = 0.02
 	// baselineGain is the share of each bit's error that moves the threshold.
 	baselineGain = 1.0 / 16
+	// greatestMiss keeps silence from being pulled to a level.
+	greatestMiss = 0.75
 	// highestLevel limits what one burst of interference can weigh.
 	highestLevel = 1.6
 	// highestSNR is 40 dB.
@@ -34,16 +38,11 @@ type slicer struct {
 
 // measure takes the sum over each bit, and over a bit's time around its start.
 func (s *slicer) measure(at span, bits int) {
-	position, half := toFixed(at.start), toFixed(at.period/2)
-	before := s.history.sumAt(position)
-	var second float64
+	var halves [2*wordBits + 1]int32
+	s.history.sumsFrom(toFixed(at.start), toFixed(at.period/2), halves[:2*bits+1])
 	for i := range bits {
-		middle, after := s.history.sumAt(position+half), s.history.sumAt(position+2*half)
-		first := float64(middle - before)
-		s.straddles[i] = second + first
-		second = float64(after - middle)
-		s.sums[i] = first + second
-		position, before = position+2*half, after
+		s.sums[i] = float64(halves[2*i+2] - halves[2*i])
+		s.straddles[i] = float64(halves[2*i+1] - halves[max(2*i-1, 0)])
 	}
 	s.bits = bits
 }
@@ -64,13 +63,16 @@ func (s *slicer) read(at span, bits int, r *reading) {
 		level := (sum + baseline) * scale
 		r.level[i] = clamp(level, highestLevel)
 		r.edge[i] = clamp((s.straddles[i]+(before+baseline)/2)*scale, highestLevel)
-		r.high[i] = decay((level - 1) * (level - 1) * narrow)
-		r.low[i] = decay((level + 1) * (level + 1) * narrow)
-		r.absent[i] = (decay(level*level*narrow) + widePeak*decay(level*level*wide)) / 2
+		middle := decay(level * level * narrow)
+		r.high[i] = decay((level-1)*(level-1)*narrow) + clickShare*middle
+		r.low[i] = decay((level+1)*(level+1)*narrow) + clickShare*middle
+		r.absent[i] = (middle + widePeak*decay(level*level*wide)) / 2
 
-		miss := math.Copysign(1, level) - r.level[i]
 		before = baseline
-		baseline += s.droop*sum + s.slope + baselineGain*s.amplitude*miss
+		baseline += s.droop*sum + s.slope
+		if miss := math.Copysign(1, level) - level; math.Abs(miss) < greatestMiss {
+			baseline += baselineGain * s.amplitude * miss
+		}
 	}
 	s.nextBaseline = baseline
 }
@@ -115,12 +117,12 @@ func (s *slicer) snr() float64 {
 	return max(power/max(s.variance, power/highestSNR), lowest)
 }
 
-// rewind sets the baseline for the start of the word measured last, which holds this pattern.
+// rewind prepares to read the word learnt last once more, and to learn from it as if for the first time.
 func (s *slicer) rewind(pattern uint32) {
 	var added, rest float64
 	for i, sum := range &s.sums {
 		rest += sum + added - s.amplitude*sign(pattern, i)
 		added += s.droop*sum + s.slope
 	}
-	s.baseline = -rest / wordBits
+	s.baseline, s.words, s.moments = -rest/wordBits, 0, moments{}
 }

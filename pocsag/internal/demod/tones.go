@@ -3,6 +3,7 @@ package demod
 import (
 	"math"
 	"math/cmplx"
+	"slices"
 )
 
 const (
@@ -15,17 +16,7 @@ const (
 	ampleSNR = 9
 	// tuningGain is the share of a word's frequency error that is corrected.
 	tuningGain = 0.15
-
-	turn      = 1 << 32 // of a phase in a uint32
-	phaseBits = 8       // of the table of phasors
 )
-
-var phasors = func() (table [1 << phaseBits]complex64) {
-	for i := range table {
-		table[i] = complex64(cmplx.Rect(1, 2*math.Pi*float64(i)/float64(len(table))))
-	}
-	return table
-}()
 
 // tones is the detector for weak signals. Below the FM threshold a
 // discriminator's output is mostly clicks, each a full turn of phase. Its
@@ -44,9 +35,10 @@ type tones struct {
 	contrast, variance float64
 
 	// Of the word read last, for each tone.
-	halves     [2][2 * wordBits]complex128
+	halves     [2][2 * wordBits]phasor
 	magnitudes [2][wordBits]float64
 	bits       int
+	unit       float64 // turns a bit's phasor into a magnitude
 }
 
 // trainTones finds the tones in words of a known pattern, from the given span on.
@@ -77,57 +69,40 @@ func (t *tones) stepOf(hertz float64) uint32 { return uint32(int64(hertz / t.Rat
 // seek returns the frequency near the nominal one that has most power in the pattern's high bits.
 func (t *tones) seek(nominal uint32, first span, words int, pattern uint32) uint32 {
 	spacing := float64(t.baud) / 2
-	power := func(offset float64) (sum float64) {
-		step := nominal + t.stepOf(offset)
+	var grid [2 * (toneReach/(512/2) + 2)]float64
+	powers := grid[:2*(int(toneReach/spacing)+1)]
+	stepAt := func(place float64) uint32 { return nominal + t.stepOf((place-float64(len(powers)-1)/2)*spacing) }
+	for place := 0; place < len(powers); place += 2 {
+		steps := [2]uint32{stepAt(float64(place)), stepAt(float64(place + 1))}
 		for bit := range words * wordBits {
 			if sign(pattern, bit%wordBits) > 0 {
-				from, to := sampleAt(first.at(float64(bit))), sampleAt(first.at(float64(bit+1)))
-				sum += squared(t.correlate(step, from, to))
+				lower, upper := t.history.correlate(t.scale, steps, sampleAt(first.at(float64(bit))), sampleAt(first.at(float64(bit+1))))
+				powers[place] += lower.power()
+				powers[place+1] += upper.power()
 			}
 		}
-		return sum
 	}
-	var best, bestPower float64
-	for offset := -math.Floor(toneReach/spacing) * spacing; offset <= toneReach; offset += spacing {
-		if p := power(offset); p > bestPower {
-			best, bestPower = offset, p
-		}
+	best := slices.Index(powers, slices.Max(powers))
+	if best == 0 || best == len(powers)-1 {
+		return stepAt(float64(best))
 	}
-	below, above := power(best-spacing), power(best+spacing)
-	if bend := 2*bestPower - below - above; bend > 0 { // to the top of the parabola
-		best += spacing * clamp((above-below)/(2*bend), 1)
-	}
-	return nominal + t.stepOf(best)
-}
-
-func sampleAt(position float64) int64 { return int64(position) + 1 }
-
-func squared(z complex128) float64 { return real(z)*real(z) + imag(z)*imag(z) }
-
-func (t *tones) correlate(step uint32, from, to int64) complex128 {
-	sums, scale := t.history.sums, t.scale
-	mask, reference := uint(len(sums)-1), step*uint32(from)
-	var sum complex64
-	for n := uint(from); n != uint(to); n++ {
-		sum += phasors[(uint32(sums[n&mask])*scale-reference)>>(32-phaseBits)]
-		reference += step
-	}
-	return complex128(sum)
+	below, above := powers[best-1], powers[best+1]
+	return stepAt(float64(best) + (above-below)/(2*(2*powers[best]-below-above))) // the top of their parabola
 }
 
 // measure correlates half bits, from which follow the bits, their edges and the frequency error.
 func (t *tones) measure(at span, bits int) {
-	t.bits = bits
-	for tone, step := range t.steps {
-		halves := &t.halves[tone]
-		from := sampleAt(at.start)
-		for half := range 2 * bits {
-			to := sampleAt(at.at(float64(half+1) / 2))
-			halves[half], from = t.correlate(step, from, to), to
-		}
-		for i := range bits {
-			t.magnitudes[tone][i] = math.Sqrt(squared(halves[2*i]+halves[2*i+1])) / at.period
-		}
+	t.bits, t.unit = bits, 1/(at.period*phasorLength)
+	low, high := &t.halves[0], &t.halves[1]
+	from := sampleAt(at.start)
+	for half := range 2 * bits {
+		to := sampleAt(at.at(float64(half+1) / 2))
+		low[half], high[half] = t.history.correlate(t.scale, t.steps, from, to)
+		from = to
+	}
+	for i := range bits {
+		t.magnitudes[0][i] = math.Sqrt((low[2*i] + low[2*i+1]).power()) * t.unit
+		t.magnitudes[1][i] = math.Sqrt((high[2*i] + high[2*i+1]).power()) * t.unit
 	}
 }
 
@@ -137,18 +112,17 @@ func (t *tones) read(at span, bits int, r *reading) {
 	noise := max(t.other, 0.7*float64(t.baud)/noiseBandwidth)
 	snr := min(max(t.sent-t.other, 0)/noise, ampleSNR)
 	gain := 2 * math.Sqrt(snr/noise)
+	levelScale, edgeScale := 1/t.contrast, t.unit*t.unit/max(t.sent-t.other, noise)
 	for i := range bits {
 		low, high := t.magnitudes[0][i], t.magnitudes[1][i]
-		r.level[i] = clamp((high-low)/t.contrast, highestLevel)
+		r.level[i] = clamp((high-low)*levelScale, highestLevel)
 		// Rice against Rayleigh: e^-snr × I0(gain × magnitude), with the largest exponent taken out.
 		top := max(gain*high, gain*low, snr)
 		r.high[i] = decay(top-gain*high) * scaledBessel(gain*high)
 		r.low[i] = decay(top-gain*low) * scaledBessel(gain*low)
 		r.absent[i] = decay(top - snr)
 		if i > 0 {
-			low := squared(t.halves[0][2*i-1] + t.halves[0][2*i])
-			high := squared(t.halves[1][2*i-1] + t.halves[1][2*i])
-			r.edge[i] = (high - low) / (at.period * at.period * max(t.sent-t.other, noise))
+			r.edge[i] = edgeScale * ((t.halves[1][2*i-1] + t.halves[1][2*i]).power() - (t.halves[0][2*i-1] + t.halves[0][2*i]).power())
 		}
 	}
 }
@@ -171,7 +145,7 @@ func (t *tones) learn(pattern uint32) {
 		other += wrong * wrong
 		contrast += right - wrong
 		squares += (right - wrong) * (right - wrong)
-		rotation[tone] += t.halves[tone][2*i+1] * cmplx.Conj(t.halves[tone][2*i])
+		rotation[tone] += t.halves[tone][2*i+1].value() * cmplx.Conj(t.halves[tone][2*i].value())
 	}
 	t.words++
 	blend(&t.sent, sent/wordBits, t.words)
@@ -180,7 +154,7 @@ func (t *tones) learn(pattern uint32) {
 	blend(&t.variance, (squares-contrast*contrast/wordBits)/(wordBits-1), t.words)
 	for tone, halfBit := range rotation {
 		// A tone that the word held only a few times counts for less.
-		weight := min(math.Sqrt(squared(halfBit))/(t.sent*t.period()*t.period()*wordBits/16+1e-9), 1)
+		weight := min(cmplx.Abs(halfBit)*t.unit*t.unit/(2*t.sent+1e-9), 1)
 		t.steps[tone] += t.stepOf(tuningGain * weight * cmplx.Phase(halfBit) / math.Pi * float64(t.baud))
 	}
 }

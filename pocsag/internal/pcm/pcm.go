@@ -84,8 +84,13 @@ func (e Encoding) integers(samples []int32, b []byte) {
 			samples[i] = (int32(b[i]) - 128) * (FullScale >> 7)
 		}
 	case S16:
+		const gain = FullScale >> 15
+		for ; len(samples) >= 4 && len(b) >= 8; samples, b = samples[4:], b[8:] { // the usual format, so unrolled
+			samples[0], samples[1] = int32(int16(le.Uint16(b)))*gain, int32(int16(le.Uint16(b[2:])))*gain
+			samples[2], samples[3] = int32(int16(le.Uint16(b[4:])))*gain, int32(int16(le.Uint16(b[6:])))*gain
+		}
 		for i := range samples {
-			samples[i] = int32(int16(le.Uint16(b[2*i:2*i+2]))) * (FullScale >> 15)
+			samples[i] = int32(int16(le.Uint16(b[2*i:]))) * gain
 		}
 	case S24, S32:
 		for i, size := 0, e.Size(); i < len(samples); i++ {
