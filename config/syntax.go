@@ -7,6 +7,8 @@ import (
 	"strings"
 
 	"github.com/pelletier/go-toml/v2/unstable"
+
+	"github.com/sirene/sirene/internal/textfile"
 )
 
 // node is a TOML value that knows its line, which the library's decoder would not tell.
@@ -29,24 +31,6 @@ func (n *node) put(key string, value *node) *node {
 	return value
 }
 
-// lexeme matches a comment or a string, which stay as they are, and then what mend changes.
-var lexeme = regexp.MustCompile(`#.*|"""(?s:.*?)"""|'''(?s:.*?)'''|"(?:[^"\\\n]|\\.)*"|'[^'\n]*'|[\x{A0}\x{202F}\x{200B}]|[\w.:+-]+`)
-
-// mend makes TOML of what people mean beyond doubt: numbers with leading zeros, True, and pasted spaces.
-func mend(text string) string {
-	return lexeme.ReplaceAllStringFunc(text, func(s string) string {
-		switch {
-		case s[0] >= 0x80:
-			return " "
-		case len(s) > 1 && s[0] == '0' && strings.Trim(s, "0123456789") == "":
-			return `"` + s + `"`
-		case strings.EqualFold(s, "true") || strings.EqualFold(s, "false") || strings.HasPrefix(s, "0X"):
-			return strings.ToLower(s)
-		}
-		return s
-	})
-}
-
 type treeBuilder struct {
 	*report
 	parser   unstable.Parser
@@ -56,7 +40,7 @@ type treeBuilder struct {
 // parseTree returns nil if the text is no TOML.
 func parseTree(text string, r *report) *node {
 	b := treeBuilder{report: r}
-	data := []byte(mend(text))
+	data := []byte(textfile.MendTOML(text))
 	for i, c := range data {
 		if c == '\n' {
 			b.lineEnds = append(b.lineEnds, i)

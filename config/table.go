@@ -173,20 +173,11 @@ func (v value) flag(fallback bool) bool {
 	return fallback
 }
 
-// parseInteger reads decimal, with any leading zeros, or 0x hex.
-func parseInteger(s string) (int64, error) {
-	s = strings.ToLower(strings.ReplaceAll(strings.Join(strings.Fields(s), ""), "_", ""))
-	if digits, isHex := strings.CutPrefix(s, "0x"); isHex {
-		return strconv.ParseInt(digits, 16, 64)
-	}
-	return strconv.ParseInt(s, 10, 64)
-}
-
 func (v value) tryInteger(lowest, highest int) (int, bool) {
 	if !v.given() {
 		return 0, false
 	}
-	n, err := parseInteger(v.text)
+	n, err := textfile.ParseInteger(v.text)
 	switch {
 	case err != nil:
 		v.fail(v.line, "%s must be a whole number from %d to %d, in decimal or with 0x in front", v.name, lowest, highest)

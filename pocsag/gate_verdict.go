@@ -45,6 +45,14 @@ type Verdict struct {
 	ClockGood bool   // the message's time confirms the cabinet's
 }
 
+// Cause is a refusal's reason with its detail.
+func (v Verdict) Cause() string {
+	if v.Detail == "" {
+		return string(v.Reason)
+	}
+	return string(v.Reason) + " (" + v.Detail + ")"
+}
+
 // Clock is the cabinet's time of day, and whether anything has confirmed it since the start.
 type Clock struct {
 	Now    time.Time

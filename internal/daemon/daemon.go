@@ -99,6 +99,7 @@ func Run(ctx context.Context, configPath, stateDir string, logTo io.Writer) erro
 	stopConsole := failsafe.Start(func(ctx context.Context) {
 		console.New(d, stateDir).Run(ctx, func(err error) { d.log.Warn().Err(err).Msg("the service port has failed") })
 	})
+	defer context.AfterFunc(ctx, failsafe.Release)() // even if the loop hangs
 	d.loop(ctx)
 
 	d.devices.board.Close()

@@ -13,12 +13,17 @@ var release atomic.Pointer[func()]
 // Arm names what opens the relays. It must return in bounded time.
 func Arm(off func()) { release.Store(&off) }
 
+// Release opens the relays, if any are armed.
+func Release() {
+	if off := release.Load(); off != nil {
+		(*off)()
+	}
+}
+
 // Guard is deferred at the top of a goroutine. It lets the panic go on.
 func Guard() {
 	if cause := recover(); cause != nil {
-		if off := release.Load(); off != nil {
-			(*off)()
-		}
+		Release()
 		panic(cause)
 	}
 }

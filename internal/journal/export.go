@@ -23,13 +23,15 @@ func Export(w io.Writer, format string, records []record.Record, zone *time.Loca
 		return exportCSV(w, records, zone)
 	}
 	for _, r := range records {
-		var err error
+		line := Line(r, zone)
 		if format == "json" {
-			err = json.NewEncoder(w).Encode(r)
-		} else {
-			_, err = fmt.Fprintln(w, Line(r, zone))
+			object, err := json.Marshal(r)
+			if err != nil {
+				return err
+			}
+			line = plain.JSON(string(object))
 		}
-		if err != nil {
+		if _, err := fmt.Fprintln(w, line); err != nil {
 			return err
 		}
 	}

@@ -5,6 +5,7 @@ import (
 	"fmt"
 	"strings"
 	"unicode"
+	"unicode/utf16"
 )
 
 // Text replaces every character that could move the cursor, or reorder the line, by its number.
@@ -15,6 +16,21 @@ func Text(s string) string {
 			b.WriteRune(r)
 		} else {
 			fmt.Fprintf(&b, "<%02X>", r)
+		}
+	}
+	return b.String()
+}
+
+// JSON is Text for a line of JSON, which it leaves with the same meaning.
+func JSON(s string) string {
+	var b strings.Builder
+	for _, r := range s {
+		if unicode.IsGraphic(r) {
+			b.WriteRune(r)
+			continue
+		}
+		for _, unit := range utf16.AppendRune(nil, r) {
+			fmt.Fprintf(&b, `\u%04x`, unit)
 		}
 	}
 	return b.String()

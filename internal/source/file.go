@@ -66,6 +66,9 @@ func once(name string, stream io.Reader, release func()) feeder {
 		if err := s.decode(ctx, stream); !errors.Is(err, io.EOF) {
 			return fmt.Errorf("%s %w: %w", name, errFinished, err)
 		}
+		if !s.heard.Load() {
+			return fmt.Errorf("%s %w; nothing in it synchronised, so check the format and the sample rate", name, errFinished)
+		}
 		return fmt.Errorf("%s %w", name, errFinished)
 	}}
 }

@@ -8,6 +8,7 @@ import (
 	"fmt"
 	"io"
 	"sync"
+	"sync/atomic"
 	"time"
 
 	"github.com/rs/zerolog"
@@ -37,6 +38,7 @@ type feeder struct {
 type session struct {
 	cfg    *config.POCSAG
 	report func(station.Event)
+	heard  atomic.Bool
 
 	mu      sync.Mutex // covers the rest, and keeps reports of health in order
 	working bool
@@ -107,7 +109,10 @@ func (s *session) died(cause error, grace time.Duration) {
 }
 
 func (s *session) newDecoder() (*pocsag.Decoder, error) {
-	return pocsag.NewDecoder(s.cfg.Signal, func(e pocsag.Event) { s.report(station.Paged(e)) })
+	return pocsag.NewDecoder(s.cfg.Signal, func(e pocsag.Event) {
+		s.heard.Store(true)
+		s.report(station.Paged(e))
+	})
 }
 
 // decode reads a stream to its end. It returns io.EOF if nothing was wrong with it.

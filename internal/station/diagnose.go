@@ -25,7 +25,8 @@ const (
 	faultNoPath        = "reception"
 )
 
-var parts = []Part{PartBoard, PartSource, PartJournal, PartState, PartLog, PartWatchdog}
+// Parts lists every part.
+var Parts = []Part{PartBoard, PartSource, PartJournal, PartState, PartLog, PartWatchdog}
 
 // finding is a fault that stands. Its code is 0 while another path still brings alarms in.
 type finding struct {
@@ -54,7 +55,7 @@ func (s *Station) diagnose() findings {
 		f.add(g.Unreadable(), faultVoltageSensor, feedback.Unavailable, cmp.Or(s.watch.readings[Battery], "unreadable"))
 	}
 	f.add(s.faults.staleCall != "" && s.pager != nil, faultClock, feedback.Unavailable, s.faults.staleCall)
-	for _, part := range parts {
+	for _, part := range Parts {
 		failure := s.faults.health[part]
 		f.add(failure != "" && part != PartSource, string(part), feedback.Unavailable, failure)
 	}
@@ -107,7 +108,7 @@ func (s *Station) diagnosePaths(f *findings) {
 		failure := s.faults.health[PartSource]
 		f.add(failure != "", string(PartSource), 0, failure)
 		if p.lost {
-			f.add(true, faultCoverage, 0, "no transmission for "+textfile.FormatDuration(p.coverage))
+			f.add(true, faultCoverage, 0, "no transmission for "+textfile.FormatDuration(p.coverage)+"; check the antenna, the frequency and the sample rate")
 		}
 		if failure != "" || p.lost {
 			lost++

@@ -38,7 +38,7 @@ func restoreFaults(saved State) faults {
 		staleCall: saved.Faults[faultClock], owed: len(saved.Faults) > 0 || len(saved.Raised) > 0,
 	}
 	maps.Copy(f.standing, saved.Faults)
-	for _, part := range parts {
+	for _, part := range Parts {
 		f.health[part] = saved.Faults[string(part)]
 	}
 	return f

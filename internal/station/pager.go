@@ -80,11 +80,7 @@ func (e Paged) apply(s *Station) {
 }
 
 func (s *Station) refuseCall(source string, v pocsag.Verdict) {
-	cause := string(v.Reason)
-	if v.Detail != "" {
-		cause += " (" + v.Detail + ")"
-	}
-	s.noteThrottled(string(v.Reason), record.Record{Event: record.Refused, Source: source, Cause: cause})
+	s.noteThrottled(string(v.Reason), record.Record{Event: record.Refused, Source: source, Cause: v.Cause()})
 	if v.Reason == pocsag.Stale { // the next real alarm would be lost too
 		s.faults.staleCall = "a genuine call was refused for its time; set the clock"
 	}

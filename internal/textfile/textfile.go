@@ -14,6 +14,7 @@ import (
 	"golang.org/x/text/encoding"
 	"golang.org/x/text/encoding/charmap"
 	"golang.org/x/text/encoding/unicode"
+	"golang.org/x/text/transform"
 	"golang.org/x/text/unicode/norm"
 )
 
@@ -88,3 +89,6 @@ func Decode(data []byte) (string, error) {
 	text := strings.NewReplacer("\r\r\n", "\n", "\r\n", "\n", "\r", "\n", "\uFEFF", "").Replace(string(decoded))
 	return norm.NFC.String(strings.TrimSuffix(text, "\x1a")), nil
 }
+
+// Stream is for a log of any length: it reads UTF-16 that has a byte-order mark, and leaves all else as it is.
+func Stream(r io.Reader) io.Reader { return transform.NewReader(r, unicode.BOMOverride(transform.Nop)) }

@@ -1,0 +1,166 @@
+package hil
+
+import (
+	"fmt"
+	"strings"
+	"time"
+
+	"github.com/sirene/sirene/internal/simradio"
+	"github.com/sirene/sirene/tetra"
+)
+
+const (
+	maxSSI        = 1<<24 - 1
+	controlRoom   = 1234567
+	districtGroup = 1111111
+)
+
+// addressing returns the options that every SDS has.
+func addressing(w *words, sds *tetra.SDS) map[string]func() {
+	sds.From, sds.To = controlRoom, districtGroup
+	return map[string]func(){
+		"from":      func() { sds.From = tetra.ISSI(w.integer("an ISSI", 0, maxSSI)) },
+		"to":        func() { sds.To = tetra.GSSI(w.integer("a GSSI", 0, maxSSI)) },
+		"encrypted": func() { sds.Encrypted = true },
+	}
+}
+
+func parseCallout(p *parser, w *words) (need, func(*run) error) {
+	p.need(w, p.cfg.TETRA != nil, "[tetra]")
+	c := simradio.Callout{Severity: 7}
+	if w.peek() == "none" {
+		w.next("")
+	} else {
+		for _, sub := range w.integers("a sub-address", 0, 65535) {
+			c.SubAddresses = append(c.SubAddresses, tetra.SubAddress(sub))
+		}
+	}
+	var sds tetra.SDS
+	var order []int
+	number := -1
+	options := addressing(w, &sds)
+	options["number"] = func() { number = w.integer("a callout number", 0, 255) }
+	options["severity"] = func() { c.Severity = uint8(w.integer("a severity", 0, 15)) }
+	options["text"] = func() { c.Text = w.next("a text") }
+	options["length"] = func() { c.Text = filler(w.integer("a length", 0, 420)) }
+	options["parts"] = func() { order = w.integers("a part", 1, 255) }
+	options["report"] = func() { c.WantReport = true }
+	w.options(options)
+	parts, err := c.Encode()
+	if err != nil {
+		w.fail("%v", err)
+	}
+	for _, n := range order {
+		if n > len(parts) {
+			w.fail("this callout has %d parts, so there is no part %d; give it a longer text with length", len(parts), n)
+		}
+	}
+	if order == nil {
+		for i := range parts {
+			order = append(order, i+1)
+		}
+	}
+	return needRadio, func(r *run) error {
+		c := c
+		if c.Number = uint8(number); number < 0 {
+			r.calloutNumber++
+			c.Number = r.calloutNumber
+		}
+		c.Reference = c.Number
+		parts, err := c.Encode()
+		for _, n := range order {
+			r.deliver(sds, parts[n-1])
+		}
+		return err
+	}
+}
+
+// filler is a text of any length with every German letter in it.
+func filler(length int) string {
+	const sentence = "Übung für Löschzug Süd: Straße 7, Ölspur § 3, Ärger größer als gemeldet. "
+	return string([]rune(strings.Repeat(sentence, length/len([]rune(sentence))+1))[:length])
+}
+
+func (r *run) deliver(sds tetra.SDS, data []byte) {
+	sds.Data = data
+	r.bench.radio(func(radio *simradio.Radio, now time.Duration) { radio.Deliver(now, sds) })
+}
+
+func parseSDS(p *parser, w *words) (need, func(*run) error) {
+	p.need(w, p.cfg.TETRA != nil, "[tetra]")
+	data := w.hex("the SDS")
+	var sds tetra.SDS
+	w.options(addressing(w, &sds))
+	return needRadio, func(r *run) error { r.deliver(sds, data); return nil }
+}
+
+func parseBytes(p *parser, w *words) (need, func(*run) error) {
+	text := []byte(w.next("a quoted text"))
+	return onRadio(p, w, func(radio *simradio.Radio, now time.Duration) { radio.Emit(now, text) })
+}
+
+func onRadio(p *parser, w *words, change func(*simradio.Radio, time.Duration)) (need, func(*run) error) {
+	p.need(w, p.cfg.TETRA != nil, "[tetra]")
+	return needRadio, func(r *run) error { r.bench.radio(change); return nil }
+}
+
+func parseRadio(p *parser, w *words) (need, func(*run) error) {
+	if word := w.peek(); word == "plug" || word == "unplug" {
+		p.need(w, p.cfg.TETRA != nil, "[tetra]")
+		w.next("")
+		return needRadio | needPlug, func(r *run) error { return r.bench.plug(word == "plug") }
+	}
+	type change = func(*simradio.Radio, time.Duration)
+	var changes []change
+	quirk := func(set func(*simradio.Quirks)) func() {
+		return func() { changes = append(changes, func(r *simradio.Radio, _ time.Duration) { set(&r.Quirks) }) }
+	}
+	if w.empty() {
+		w.next("what the radio does")
+	}
+	w.options(map[string]func(){
+		"reboot":     func() { changes = append(changes, (*simradio.Radio).Reboot) },
+		"well":       quirk(func(q *simradio.Quirks) { *q = simradio.Quirks{} }),
+		"echo":       quirk(func(q *simradio.Quirks) { q.Echo = true }),
+		"prompt":     quirk(func(q *simradio.Quirks) { q.Prompt = true }),
+		"terse":      quirk(func(q *simradio.Quirks) { q.Terse = true }),
+		"long-ids":   quirk(func(q *simradio.Quirks) { q.LongIDs = true }),
+		"chatter":    quirk(func(q *simradio.Quirks) { q.Chatter = true }),
+		"split":      quirk(func(q *simradio.Quirks) { q.Split = true }),
+		"no-report":  quirk(func(q *simradio.Quirks) { q.NoReport = true }),
+		"silent":     quirk(func(q *simradio.Quirks) { q.Silent = true }),
+		"no-service": quirk(func(q *simradio.Quirks) { q.NoService = true }),
+		"refuse": func() {
+			command := strings.ToUpper(w.next("an AT command"))
+			quirk(func(q *simradio.Quirks) { q.Refuse = append(q.Refuse, command) })()
+		},
+		"busy": func() {
+			n := w.integer("a number of sends", 1, maxSteps)
+			quirk(func(q *simradio.Quirks) { q.Busy = n })()
+		},
+		"late-errors": func() {
+			n := w.integer("a number of sends", 1, maxSteps)
+			quirk(func(q *simradio.Quirks) { q.LateErrors = n })()
+		},
+		"dead": func() {
+			issi := tetra.ISSI(w.integer("an ISSI", 1, maxSSI))
+			quirk(func(q *simradio.Quirks) { q.Dead = append(q.Dead, issi) })()
+		},
+	})
+	return onRadio(p, w, func(radio *simradio.Radio, now time.Duration) {
+		for _, change := range changes {
+			change(radio, now)
+		}
+	})
+}
+
+// onAir notes what the radio has sent.
+func (t *trace) onAir(tx simradio.Transmission) {
+	seen := observation{kind: sentSDS, at: tx.At, name: fmt.Sprintf("%X", tx.Data), to: tx.To}
+	if code, ok := tx.Code(); ok && tx.Status {
+		seen.kind, seen.name = sentCode, fmt.Sprint(code)
+	} else if ok && tx.Encrypted {
+		seen.kind, seen.name, seen.number = sentReceipt, fmt.Sprint(code), int(tx.Data[4]<<4|tx.Data[5]>>4)
+	}
+	t.add(seen)
+}

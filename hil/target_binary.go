@@ -1,0 +1,303 @@
+package hil
+
+import (
+	"bufio"
+	"context"
+	"encoding/json"
+	"errors"
+	"fmt"
+	"io"
+	"os"
+	"os/exec"
+	"path/filepath"
+	"runtime"
+	"strings"
+	"sync"
+	"sync/atomic"
+	"time"
+
+	"github.com/sirene/sirene/config"
+	"github.com/sirene/sirene/internal/ptywire"
+	"github.com/sirene/sirene/internal/rigline"
+	"github.com/sirene/sirene/internal/service"
+	"github.com/sirene/sirene/internal/station"
+	"github.com/sirene/sirene/internal/virtual"
+)
+
+// Binary returns the target that runs a sirene binary as a child process on
+// pseudo-terminals, in real time, with up to jobs scenarios side by side.
+func Binary(path string, jobs int) *Target {
+	return &Target{
+		name: "the binary on pseudo-terminals", realTime: true, slack: 250 * time.Millisecond, jobs: max(jobs, 1), stagger: 250 * time.Millisecond,
+		cannot: func(s *Scenario) string {
+			switch {
+			case runtime.GOOS != "linux":
+				return "the daemon runs on Linux only"
+			case s.needs(needInside):
+				return "it breaks a part inside the daemon, or sets the system clock"
+			}
+			return ""
+		},
+		open: func(ctx context.Context, r *run) (bench, error) {
+			b := &binaryBench{realTime: newRealTime(ctx, r), path: path, inputs: map[string]bool{}, outputs: map[string]bool{}}
+			err := b.wire()
+			if err != nil {
+				b.close()
+			}
+			return b, err
+		},
+	}
+}
+
+type binaryBench struct {
+	*realTime
+	path, dir        string
+	pins, radioCable *ptywire.Wire
+	unplugged        bool
+	unplugService    func()
+	fifo             *os.File
+
+	child   *exec.Cmd
+	exited  chan struct{}
+	running atomic.Bool
+	said    atomic.Pointer[string] // its last line that was no log entry
+
+	mu      sync.Mutex // covers the rest
+	lines   rigline.Scanner
+	inputs  map[string]bool
+	outputs map[string]bool
+}
+
+func (b *binaryBench) file(name string) string { return filepath.Join(b.dir, name) }
+
+func (b *binaryBench) wire() (err error) {
+	if b.dir, err = os.MkdirTemp("", "sirene-hil-"); err != nil {
+		return err
+	}
+	files, err := b.run.cabinet.rewired(func(doc document) {
+		doc["board"] = document{"driver": "rig", "port": "pins"}
+		doc["service"] = document{"port": "service", "idle": "1h"}
+		transplant(part(doc, "tetra"), document{"port": "radio"}, radioKeys)
+		transplant(part(doc, "pocsag"), document{"file": "audio"}, sourceKeys)
+		part(doc, "temperature")["file"], part(doc, "battery")["file"] = station.Temperature, station.Battery
+	})
+	errs := []error{err, os.WriteFile(b.file("sirene.toml"), files.config, 0o600), os.WriteFile(b.file(keysName), files.keys, 0o600)}
+	note := func(err error) { errs = append(errs, err) }
+	for _, sensor := range virtual.Sensors(b.run.cfg) {
+		note(b.setSensor(station.Reading{Sensor: sensor, Value: virtual.HealthyReading(b.run.cfg, sensor)}))
+	}
+	for _, in := range b.run.cfg.Board.Inputs {
+		b.inputs[in.Name] = virtual.AtRest(in)
+	}
+	b.pins, err = ptywire.New(b.file("pins"), b.hearPins)
+	note(err)
+	b.radioCable, err = ptywire.New(b.file("radio"), b.hearRadioPort)
+	note(err)
+	b.unplugService, err = ptywire.Cable(b.file("service"), b.file("laptop"), nil)
+	note(err)
+	b.fifo, err = ptywire.FIFO(b.file("audio"))
+	return errors.Join(append(errs, err)...)
+}
+
+func (b *binaryBench) start() (time.Duration, error) {
+	b.speakRadio(b.whileRunning(b.radioCable))
+	if b.run.cfg.POCSAG != nil {
+		audio := b.whileRunning(b.fifo)
+		b.streamAudio(func(chunk []byte) {
+			_ = b.fifo.SetWriteDeadline(time.Now().Add(time.Second)) // a daemon that has stopped reading shows in what it fails to do
+			_, _ = audio.Write(chunk)
+		})
+	}
+	err := b.boot()
+	if err == nil && !b.unplugged {
+		err = b.awaitRadio()
+	}
+	origin := b.begin()
+	if err == nil {
+		err = b.setClock()
+	}
+	return origin, err
+}
+
+type writerFunc func([]byte) (int, error)
+
+func (f writerFunc) Write(p []byte) (int, error) { return f(p) }
+
+// whileRunning drops what a cabinet without power would not hear. A pipe would keep it for later.
+func (b *binaryBench) whileRunning(w io.Writer) io.Writer {
+	return writerFunc(func(p []byte) (int, error) {
+		if !b.running.Load() {
+			return len(p), nil
+		}
+		return w.Write(p)
+	})
+}
+
+func (b *binaryBench) boot() error {
+	b.child = exec.Command(b.path, "run", "--config", b.file("sirene.toml"), "--state-dir", b.file("state"))
+	log, err := b.child.StderrPipe()
+	if err == nil {
+		err = b.child.Start()
+	}
+	if err != nil {
+		b.child = nil
+		return err
+	}
+	b.running.Store(true)
+	var ready atomic.Bool
+	child, exited := b.child, make(chan struct{})
+	b.exited = exited
+	go func() {
+		b.readLog(log, &ready)
+		_ = child.Wait()
+		close(exited)
+	}()
+	if err := b.await("the daemon was not ready", func() bool { return ready.Load() || b.died() != nil }); err != nil || b.died() != nil {
+		return errors.Join(err, b.died())
+	}
+	if b.run.needs(needService|needClock) || !b.run.clock.IsZero() {
+		b.client, err = logIn(b.ctx, b.file("laptop"), 115200, "scenario")
+	}
+	return err
+}
+
+func (b *binaryBench) setClock() error {
+	if b.client == nil {
+		return nil
+	}
+	return b.serve(clockOrder(b.run.trueTime()))
+}
+
+func (b *binaryBench) died() error {
+	select {
+	case <-b.exited:
+		if said := b.said.Load(); said != nil {
+			return errors.New("the daemon has ended: " + *said)
+		}
+		return errors.New("the daemon has ended")
+	default:
+		return nil
+	}
+}
+
+func (b *binaryBench) waitUntil(at time.Duration) error {
+	if err := b.realTime.waitUntil(at); err != nil || b.child == nil {
+		return err
+	}
+	return b.died()
+}
+
+func (b *binaryBench) readLog(log io.Reader, ready *atomic.Bool) {
+	for lines := bufio.NewScanner(log); lines.Scan(); {
+		var entry struct{ Event, Message string }
+		switch {
+		case json.Unmarshal(lines.Bytes(), &entry) != nil:
+			b.said.CompareAndSwap(nil, new(strings.TrimSpace(lines.Text())))
+		case entry.Event != "":
+			b.run.add(observation{kind: recorded, at: b.now(), name: entry.Event, details: entry.Message})
+		case entry.Message == "ready":
+			ready.Store(true)
+		}
+	}
+}
+
+func (b *binaryBench) power(on bool) error {
+	switch {
+	case on && b.child == nil:
+		if err := b.boot(); err != nil || b.client == nil {
+			return err
+		}
+		// A real board would have its clock chip. A time command's offset must not be undone, though.
+		status, err := b.ask(service.Request{Command: "status"})
+		if err != nil {
+			return err
+		}
+		return b.serve(clockOrder(status.Status.Time))
+	case !on && b.child != nil:
+		if b.client != nil {
+			b.client.Close()
+			b.client = nil
+		}
+		b.running.Store(false)
+		_ = b.child.Process.Kill() // it may have ended already
+		<-b.exited
+		b.child = nil
+		b.mu.Lock()
+		defer b.mu.Unlock()
+		for _, o := range b.run.cfg.Board.Outputs {
+			b.noteOutput(o, false)
+		}
+	}
+	return nil
+}
+
+func (b *binaryBench) close() {
+	_ = b.power(false) // switching off cannot fail
+	b.stopTasks()
+	for _, wire := range []*ptywire.Wire{b.pins, b.radioCable} {
+		if wire != nil {
+			wire.Unplug()
+		}
+	}
+	if b.unplugService != nil {
+		b.unplugService()
+	}
+	_, _ = b.fifo.Close(), os.RemoveAll(b.dir)
+}
+
+func (b *binaryBench) hearPins(data []byte) {
+	b.mu.Lock()
+	defer b.mu.Unlock()
+	for _, m := range b.lines.Scan(data) {
+		for _, in := range b.run.cfg.Board.Inputs {
+			if m.Verb == rigline.Hello {
+				b.tellInput(in.Name, b.inputs[in.Name])
+			}
+		}
+		for _, o := range b.run.cfg.Board.Outputs {
+			if m.Verb == rigline.Out && m.Line == o.Line && b.running.Load() {
+				b.noteOutput(o, m.Level != o.Invert)
+			}
+		}
+	}
+}
+
+func (b *binaryBench) noteOutput(o config.Output, on bool) {
+	if b.outputs[o.Name] != on {
+		if b.outputs[o.Name] = on; b.run.edge(b.now(), o, on) {
+			b.tellInput("confirm", on)
+		}
+	}
+}
+
+func (b *binaryBench) setInput(name string, high bool) {
+	b.mu.Lock()
+	defer b.mu.Unlock()
+	b.tellInput(name, high)
+}
+
+func (b *binaryBench) tellInput(name string, high bool) {
+	b.inputs[name] = high
+	for _, in := range b.run.cfg.Board.Inputs {
+		if in.Name == name {
+			fmt.Fprint(b.whileRunning(b.pins), rigline.Format(rigline.In, in.Line, high != in.Invert))
+		}
+	}
+}
+
+// setSensor swaps the file, so that the daemon never reads half of it.
+func (b *binaryBench) setSensor(r station.Reading) error {
+	content := fmt.Sprintf("%.0f\n", r.Value)
+	if r.Failure != "" {
+		content = r.Failure
+	}
+	return errors.Join(os.WriteFile(b.file("next"), []byte(content), 0o600), os.Rename(b.file("next"), b.file(string(r.Sensor))))
+}
+
+func (b *binaryBench) plug(in bool) error {
+	if b.unplugged = !in; in {
+		return b.radioCable.Plug()
+	}
+	b.radioCable.Unplug()
+	return nil
+}

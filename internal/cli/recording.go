@@ -1,0 +1,161 @@
+package cli
+
+import (
+	"bufio"
+	"bytes"
+	"cmp"
+	"context"
+	"errors"
+	"fmt"
+	"io"
+	"os"
+	"path/filepath"
+	"strings"
+
+	"github.com/sirene/sirene/internal/source"
+	"github.com/sirene/sirene/internal/textfile"
+	"github.com/sirene/sirene/pocsag"
+)
+
+// formatPEI is a log of the radio's serial port.
+const formatPEI pocsag.Format = "pei"
+
+var formatsByEnding = map[string]pocsag.Format{
+	".wav": pocsag.WAV, ".raw": pocsag.S16LE, ".pcm": pocsag.S16LE, ".s16": pocsag.S16LE, ".s16le": pocsag.S16LE,
+	".cu8": pocsag.CU8, ".cf32": pocsag.CF32, ".pei": formatPEI,
+}
+
+type recordingFlags struct {
+	Format string  `enum:",wav,s16le,cu8,cf32,multimon,pei" default:"" placeholder:"X" help:"wav, s16le, cu8, cf32, multimon or pei. Default: by the file's content and ending."`
+	Rate   int     `placeholder:"HZ" help:"Sample rate of raw audio (22050) or of IQ."`
+	Offset float64 `placeholder:"HZ" help:"For IQ: where the channel lies, from the centre."`
+	JSON   bool    `help:"One JSON object a line."`
+	File   string  `arg:"" help:"The recording; - is standard input."`
+}
+
+// recording is an open file whose format is known.
+type recording struct {
+	*bufio.Reader
+	name   string
+	signal pocsag.Signal
+	live   bool // it may pause at any moment
+}
+
+// open takes what neither the flags nor the file tell from usual, the signal that a cabinet is set up for.
+// The file stays open until the command ends.
+func (f recordingFlags) open(usual pocsag.Signal) (*recording, error) {
+	file, r := os.Stdin, &recording{name: "standard input"}
+	if f.File != "-" {
+		var err error
+		if file, err = os.Open(f.File); err != nil {
+			return nil, fmt.Errorf("%s %w", f.File, textfile.Explain(err))
+		}
+		r.name = f.File
+	}
+	info, err := file.Stat()
+	r.Reader, r.live = bufio.NewReaderSize(file, 1<<16), err != nil || !info.Mode().IsRegular()
+	head, err := r.Peek(4)
+	switch {
+	case len(head) == 0 && errors.Is(err, io.EOF):
+		return nil, fmt.Errorf("%s is empty; name a recording", r.name)
+	case len(head) == 0:
+		return nil, fmt.Errorf("%s %w", r.name, textfile.Explain(err))
+	}
+	head, _ = r.Peek(r.Buffered())
+
+	format, err := f.chooseFormat(r, head, usual.Format)
+	r.signal = pocsag.Signal{Format: format, Rate: f.Rate, Baud: usual.Baud, Offset: f.Offset}
+	if format == usual.Format {
+		r.signal.Rate, r.signal.Offset = cmp.Or(f.Rate, usual.Rate), cmp.Or(f.Offset, usual.Offset)
+	}
+	switch {
+	case format == pocsag.S16LE:
+		r.signal.Rate = cmp.Or(r.signal.Rate, 22050)
+	case (format == pocsag.CU8 || format == pocsag.CF32) && r.signal.Rate == 0:
+		return nil, usagef("IQ does not tell its sample rate; give it with --rate")
+	case format != pocsag.CU8 && format != pocsag.CF32 && f.Rate != 0 && err == nil:
+		hint("--rate is not used, since %s is in the format %s", r.name, format)
+	}
+	return r, err
+}
+
+func (f recordingFlags) chooseFormat(r *recording, head []byte, usual pocsag.Format) (pocsag.Format, error) {
+	format := pocsag.Format(f.Format)
+	isWAV := bytes.HasPrefix(head, []byte("RIFF")) || bytes.HasPrefix(head, []byte("RF64"))
+	text := bytes.ReplaceAll(head, []byte{0}, nil) // UTF-16 too
+	byEnding := formatsByEnding[strings.ToLower(filepath.Ext(f.File))]
+	switch {
+	case isWAV && format != "" && format != pocsag.WAV && format != pocsag.S16LE:
+		return "", fmt.Errorf("%s is a WAV file, and not %s; leave out --format", r.name, format)
+	case isWAV:
+		return pocsag.WAV, nil
+	case format != "":
+		return format, nil
+	case bytes.Contains(text, []byte("+CTSDSR")):
+		return formatPEI, nil
+	case bytes.Contains(text, []byte("POCSAG")):
+		return pocsag.Multimon, nil
+	case byEnding != "":
+		return byEnding, nil
+	case (r.live || f.Rate != 0) && (usual == pocsag.CU8 || usual == pocsag.CF32):
+		return usual, nil
+	case f.File == "-" || r.live || f.Rate != 0:
+		return pocsag.S16LE, nil
+	}
+	return "", fmt.Errorf("%s is no WAV file, and its format is unknown; give --format s16le, cu8, cf32, multimon or pei", r.name)
+}
+
+// decodeSignal returns at the end of the recording.
+func (r *recording) decodeSignal(emit func(pocsag.Event)) error {
+	heard, called := false, false
+	decoder, err := pocsag.NewDecoder(r.signal, func(e pocsag.Event) {
+		heard, called = true, called || e.Kind == pocsag.Completed
+		emit(e)
+	})
+	if err != nil {
+		return usageError{err}
+	}
+	if r.live {
+		for err = range source.Live(context.Background(), r, decoder) {
+			continue
+		}
+	} else if _, err = r.WriteTo(decoder); err == nil {
+		err = decoder.Close()
+	}
+	rate := "the sample rate in its header"
+	if r.signal.Format != pocsag.WAV {
+		rate = fmt.Sprintf("the format (%s) and the sample rate (--rate %d)", r.signal.Format, r.signal.Rate)
+	}
+	switch {
+	case err != nil && !errors.Is(err, io.EOF):
+		return fmt.Errorf("%s: %w", r.name, err)
+	case called || r.signal.Format == pocsag.Multimon:
+	case heard:
+		hint("%s has a transmission but no call; if it should have one, check %s", r.name, rate)
+	default:
+		hint("nothing in %s synchronised; check %s", r.name, rate)
+	}
+	return nil
+}
+
+// readPortLog hands a log over as it comes, and closes its last line.
+func (r *recording) readPortLog(take func([]byte)) error {
+	stream, buffer := textfile.Stream(r), make([]byte, 256)
+	plausible, tail := false, ""
+	for {
+		n, err := stream.Read(buffer)
+		take(buffer[:n])
+		tail = tail[max(len(tail)-3, 0):] + string(buffer[:n])
+		plausible = plausible || strings.Contains(tail, "+CT") || strings.Contains(tail, "AT+C")
+		switch {
+		case err == nil:
+		case !errors.Is(err, io.EOF):
+			return fmt.Errorf("%s %w", r.name, textfile.Explain(err))
+		case !plausible:
+			return fmt.Errorf("%s has no line of a TETRA radio, such as +CTSDSR; check the file and --format", r.name)
+		default:
+			take([]byte{'\n'})
+			return nil
+		}
+	}
+}

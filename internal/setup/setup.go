@@ -1,0 +1,144 @@
+// Package setup writes a first, commented configuration.
+package setup
+
+import (
+	"bytes"
+	_ "embed"
+	"errors"
+	"fmt"
+	"path/filepath"
+	"regexp"
+	"strconv"
+	"strings"
+	"text/template"
+
+	"github.com/sirene/sirene/config"
+	"github.com/sirene/sirene/internal/textfile"
+)
+
+// Site is the technician's sheet, as typed. What is empty is left out.
+type Site struct {
+	Name, Region        string
+	SirenLine, DoorLine string
+	ServicePort         string
+
+	RIC, Functions, Auth, Frequency string
+
+	Group, RadioPort  string
+	Loops, Subs       []string
+	Senders, ReportTo []string
+	MoWaS             bool
+}
+
+// Files is what Write has made. Keys is nil if none are needed, and otherwise has blanks to fill in.
+type Files struct {
+	Config, Keys []byte
+	KeysPath     string
+}
+
+// The district groups of TH 2.6.1.
+var districts = map[string]int{
+	"altenburger land": 2315998, "eichsfeld": 2315996, "erfurt": 2315995, "gera": 2315994, "gotha": 2315993, "greiz": 2315992,
+	"hildburghausen": 2315991, "ilm-kreis": 2315990, "jena": 2315989, "kyffhäuserkreis": 2315988, "nordhausen": 2311222,
+	"saale-holzland-kreis": 2315987, "saale-orla-kreis": 2315986, "saalfeld-rudolstadt": 2315985, "schmalkalden-meiningen": 2315984,
+	"sömmerda": 2315983, "sonneberg": 2315982, "suhl": 2315981, "unstrut-hainich-kreis": 2315980, "wartburgkreis": 2315979,
+	"weimar": 2315978, "weimarer land": 2315997,
+}
+
+var (
+	//go:embed templates.toml.tmpl
+	templates string
+
+	megahertz  = regexp.MustCompile(`^\d{2,3}(\.\d{1,6})?$`)
+	lineNumber = regexp.MustCompile(`(?m)^[^\n]*?:\d+: `)
+)
+
+// Write returns the files for a configuration at path. They pass the check once the blanks in Keys are filled.
+func Write(path string, site Site) (Files, error) {
+	site.Region = strings.ReplaceAll(strings.ToLower(site.Region), "ü", "ue")
+	site.Auth, site.Functions = strings.ToLower(site.Auth), strings.NewReplacer(" ", "", ",", "").Replace(strings.ToUpper(site.Functions))
+	site.Frequency = strings.TrimSpace(strings.NewReplacer(",", ".", "MHZ", "", "M", "").Replace(strings.ToUpper(site.Frequency)))
+	if group, known := districts[strings.ToLower(site.Group)]; known && site.Region == "thueringen" {
+		site.Group = strconv.Itoa(group)
+	}
+	switch {
+	case site.RIC == "" && site.Group == "":
+		return Files{}, errors.New("the cabinet needs an address; give a RIC, a GSSI or both")
+	case site.RIC != "" && !megahertz.MatchString(site.Frequency):
+		return Files{}, errors.New("a RIC needs its channel; give the frequency in MHz, such as 173.24")
+	case site.Group != "" && len(site.Loops)+len(site.Subs) == 0:
+		return Files{}, errors.New("a GSSI needs this siren's own address; give a five-tone loop or a sub-address")
+	case site.Group == "" && len(site.Loops)+len(site.Subs)+len(site.Senders)+len(site.ReportTo) > 0:
+		return Files{}, errors.New("loops, sub-addresses and ISSIs belong to a group; give its GSSI")
+	}
+
+	files := Files{KeysPath: strings.TrimSuffix(path, filepath.Ext(path)) + ".keys.toml"}
+	needsKeys := site.RIC != "" && site.Auth != "none"
+	var err error
+	if files.Config, err = render("config", site, filepath.Base(files.KeysPath), needsKeys); err != nil {
+		return Files{}, err
+	}
+	if needsKeys {
+		files.Keys, err = render("keys", site, "", true)
+	}
+	// With stand-ins for the secrets, every error that is left is one in the answers.
+	n := 0
+	filled := regexp.MustCompile(`""`).ReplaceAllFunc(files.Keys, func([]byte) []byte { n++; return fmt.Appendf(nil, `"%064x"`, n) })
+	_, problems := config.Parse(config.File{Path: path, Data: files.Config}, func(p string) (config.File, error) {
+		return config.File{Path: p, Data: filled}, nil
+	})
+	if wrong := errors.Join(err, problems.Err()); wrong != nil {
+		return Files{}, errors.New(lineNumber.ReplaceAllString(wrong.Error(), ""))
+	}
+	return files, nil
+}
+
+func render(name string, site Site, keysFile string, needsKeys bool) ([]byte, error) {
+	var text bytes.Buffer
+	err := template.Must(template.New("").Funcs(template.FuncMap{
+		"text": quote, "number": asNumber, "split": strings.Split,
+		"texts":   func(items []string) string { return list(items, quote) },
+		"numbers": func(items []string) string { return list(items, asNumber) },
+		"pair": func(sub string) string {
+			address, program, _ := strings.Cut(sub, "=")
+			return asNumber(address) + " = " + quote(strings.TrimSpace(program))
+		},
+	}).Parse(templates)).ExecuteTemplate(&text, name, struct {
+		Site
+		KeysFile  string
+		NeedsKeys bool
+	}{site, keysFile, needsKeys})
+	return text.Bytes(), err
+}
+
+// quote writes a TOML string, so that no answer can become more than one value.
+func quote(s string) string {
+	var b strings.Builder
+	for _, r := range s {
+		switch {
+		case r == '"' || r == '\\':
+			b.WriteString(`\` + string(r))
+		case !strconv.IsPrint(r):
+			fmt.Fprintf(&b, `\U%08X`, r)
+		default:
+			b.WriteRune(r)
+		}
+	}
+	return `"` + b.String() + `"`
+}
+
+// asNumber leaves what is no number for the check to refuse.
+func asNumber(s string) string {
+	if n, err := textfile.ParseInteger(s); err == nil {
+		return strconv.FormatInt(n, 10)
+	}
+	return quote(s)
+}
+
+func list(items []string, form func(string) string) string {
+	formed := make([]string, len(items))
+	for i, item := range items {
+		formed[i] = form(strings.TrimSpace(item))
+	}
+	return "[" + strings.Join(formed, ", ") + "]"
+}
