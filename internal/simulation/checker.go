@@ -136,7 +136,8 @@ func (c *checker) claim(r *relay, i int, source string) {
 		c.fail("%s has closed for %q, which is no genuine order", r.name, source)
 		return
 	}
-	r.code, c.orders = c.orders[i].code, slices.Delete(c.orders, i, i+1)
+	r.code = c.orders[i].code
+	c.orders = slices.Delete(c.orders, i, i+1)
 	if l := c.locked[r.code]; c.now() < l.until {
 		c.fail("%s has run again %v after its start", r.code, c.now()-l.start)
 	}
