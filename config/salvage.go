@@ -34,7 +34,10 @@ func Salvage(path string) (board Board, doubtful []string, err error) {
 		root.named("output", maxPins, func(name string, t *table) {
 			before := r.errors
 			output := Output{Name: name, Line: t.need("line", "").integer(0, 0, maxLine), Invert: t.get("invert").flag(false)}
-			if r.errors > before || slices.ContainsFunc(t.keys, func(key string) bool { return key != "invert" && meansInvert(key) }) {
+			unsure := func(key string) bool {
+				return meansInvert(key) && (key != "invert" || t.fields[key].repeated)
+			}
+			if r.errors > before || slices.ContainsFunc(t.keys, unsure) {
 				doubtful = append(doubtful, name)
 			} else {
 				b.Board.Outputs = append(b.Board.Outputs, output)

@@ -13,13 +13,14 @@ import (
 
 // node is a TOML value that knows its line, which the library's decoder would not tell.
 type node struct {
-	kind   unstable.Kind
-	line   int
-	text   string
-	items  []*node
-	keys   []string // in the file's order, in lower case
-	fields map[string]*node
-	headed bool // it has had a [header] of its own
+	kind     unstable.Kind
+	line     int
+	text     string
+	items    []*node
+	keys     []string // in the file's order, in lower case
+	fields   map[string]*node
+	repeated bool // its key is given again
+	headed   bool // it has had a [header] of its own
 }
 
 func newTable(line int) *node {
@@ -116,6 +117,7 @@ func (b *treeBuilder) assign(table *node, e *unstable.Node) {
 	parent, key, line := b.descend(table, e)
 	if old := parent.fields[key]; old != nil {
 		b.twice(line, key, old)
+		old.repeated = true
 		return
 	}
 	parent.put(key, b.value(e.Value(), line))

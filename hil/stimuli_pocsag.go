@@ -18,13 +18,15 @@ import (
 const (
 	audioRate = 22050
 	maxRIC    = 1<<21 - 1
-	batchLen  = 16
+	// Seven data bits, which leave a word three from the nearest codeword, and that never its own.
+	beyondRepair = 0x2AAA0000
+	batchLen     = 16
 )
 
 // air is how a transmission goes out.
 type air struct {
 	transmitter.Options
-	damage []int // message words that get three wrong bits, counted from 1
+	damage []int // message words that are sent beyond repair, counted from 1
 	behind int   // idle batches before the call's own
 }
 
@@ -52,7 +54,7 @@ func (r *run) transmit(codewords []uint32, a air) error {
 	for i, word := range codewords {
 		if word>>31 == 1 {
 			if messageWord++; slices.Contains(a.damage, messageWord) {
-				codewords[i] ^= 1<<28 | 1<<21 | 1<<14
+				codewords[i] ^= beyondRepair
 			}
 		}
 	}
