@@ -1,0 +1,41 @@
+# go build and go test ./... need only Go. The targets here need Debian 12 and make deps.
+
+# The last tag such as v1.2.0, with the commits since. Without a tag, a version below every release.
+VERSION ?= $(shell git describe --tags --match 'v[0-9]*' 2>/dev/null | sed 's/^v//; s/-\([0-9]*\)-g/+\1.g/; s/-/~/g' | grep . \
+	|| echo "0.0.0+$$(git rev-list --count HEAD 2>/dev/null || echo 0)")
+VERSION := $(VERSION)
+
+BOARDS  := arm64 armhf amd64
+LAPTOPS := windows-amd64 darwin-arm64 darwin-amd64 linux-amd64
+NEEDED  := qemu-system-x86 systemd udev gcc binutils libelf1 xz-utils cpio fakeroot
+KILLS   ?= 200
+
+.PHONY: help deps dist check-package kernel-test soak bench clean
+
+help: ## this list
+	@sed -n 's/^\([a-z-]*\):.*## /\1\t/p' Makefile | expand -t 16
+
+deps: ## install what the other targets need (as root)
+	apt-get -qq update
+	DEBIAN_FRONTEND=noninteractive apt-get -qq install --no-install-recommends $(NEEDED)
+
+dist: clean ## build the packages and the laptop binaries into dist/
+	for arch in $(BOARDS); do packaging/build.sh deb $$arch $(VERSION) dist/sirene_$(VERSION)_$$arch.deb || exit; done
+	for laptop in $(LAPTOPS); do os=$${laptop%-*}; \
+		packaging/build.sh binary $$os $${laptop#*-} $(VERSION) dist/sirene-$$laptop$$(GOOS=$$os go env GOEXE) || exit; done
+	cd dist && sha256sum sirene* > SHA256SUMS
+
+check-package: ## install, upgrade and remove the package in a temporary root
+	packaging/check.sh
+
+kernel-test: ## run the packaged binary on a real kernel under QEMU
+	go test -tags kernel -count=1 -timeout 60m -v ./internal/kerneltest $(ARGS)
+
+soak: ## kill the daemon 200 times under traffic
+	go test -count=1 -v -run 'TestKills$$' ./internal/soak -kills $(KILLS) $(ARGS)
+
+bench: ## measure the daemon's latency, timing and memory
+	go run ./internal/bench/daemon $(ARGS)
+
+clean: ## remove dist/
+	rm -rf dist

@@ -1,0 +1,93 @@
+#!/bin/bash
+# Installs, upgrades, removes and purges this machine's package in a temporary root, and checks each step.
+set -euo pipefail
+# The package hands folders to its user, which takes root or a likeness of it.
+[ "$(id -u)" = 0 ] || exec fakeroot "$0" "$@"
+
+work=$(mktemp -d)
+trap 'rm -rf "$work"' EXIT
+root=$work/root
+sirene=$root/usr/bin/sirene
+config=$root/etc/sirene/sirene.toml
+state=$root/var/lib/sirene
+unit=$root/lib/systemd/system/sirene.service
+passed=0 failed=0
+
+# check WHAT COMMAND...
+check() {
+	if "${@:2}" >"$work/said" 2>&1; then
+		passed=$((passed + 1))
+		echo "ok    $1"
+	else
+		failed=$((failed + 1))
+		echo "FAIL  $1"
+		sed 's/^/      /' "$work/said"
+	fi
+}
+
+# says PATTERN COMMAND...
+says() {
+	local text
+	text=$("${@:2}" 2>&1) || { echo "$text"; return 1; }
+	echo "$text"
+	grep -Eq -- "$1" <<<"$text"
+}
+
+# The root holds no systemd to depend on, and no shell to chroot into.
+in_root() { dpkg --root="$root" --log=/dev/null --force-script-chrootless --force-depends "$@"; }
+
+# systemd-analyze only warns of a misspelt key, so any word from it counts as a failure.
+unit_is_sound() {
+	sed "s,/usr/bin/sirene,$sirene," "$unit" >"$work/sirene.service"
+	local text
+	text=$(systemd-analyze verify --man=no --recursive-errors=no "$work/sirene.service" 2>&1) || { echo "$text"; return 1; }
+	! grep -F sirene.service <<<"$text"
+}
+
+belongs_to_sirene() {
+	local uid path
+	uid=$(awk -F: '$1 == "sirene" { print $3 }' "$root/etc/passwd")
+	for path; do says "^$uid [67][45]0$" stat -c '%u %a' "$path" || return 1; done
+}
+
+comments_pass_check() {
+	sed -E 's/^# (\[|[a-z]+(_[a-z]+)? = )/\1/' "$config" >"$work/all.toml"
+	printf '[[key]]\nric = 123450\nfunction = "B"\nkey = "%s"\n' "$(sha256sum <"$config" | cut -c1-64)" >"$work/keys.toml"
+	says feuer "$sirene" check "$work/all.toml"
+}
+
+has_no_program() { "$sirene" check "$config" && ! "$sirene" check "$config" | grep -w feuer; }
+
+kept() { sha256sum --check --quiet "$work/sums"; }
+
+for version in 0.0.1 0.0.2; do
+	packaging/build.sh deb "$(dpkg --print-architecture)" $version "$work/$version.deb"
+done
+mkdir -p "$root"/{etc,var/lib/dpkg}
+cd "$work"
+
+check "the package installs" in_root --install 0.0.1.deb
+check "the binary says its version" says '^sirene 0\.0\.1 ' "$sirene" --version
+check "the binary is static" says 'CGO_ENABLED=0' go version -m "$sirene"
+check "the demo runs outside the checkout" says fired "$sirene" demo
+check "systemd accepts the unit" unit_is_sound
+check "the unit is hardened" systemd-analyze security --offline=true --threshold=25 "$unit"
+check "the unit is enabled" test -L "$root/etc/systemd/system/multi-user.target.wants/sirene.service"
+check "configuration and state are the daemon's own" belongs_to_sirene "$root/etc/sirene" "$config" "$state"
+check "the blank configuration passes, and has no program" has_no_program
+check "its commented lines pass too" comments_pass_check
+
+cp all.toml "$config"
+cp keys.toml "$root/etc/sirene"
+echo state >"$state/state.json"
+sha256sum "$root"/etc/sirene/* "$state"/* >sums
+check "the package upgrades" in_root --install 0.0.2.deb
+check "the binary is the new one" says '^sirene 0\.0\.2 ' "$sirene" --version
+check "the upgrade keeps configuration, keys and state" kept
+check "the package is removed" in_root --remove sirene
+check "the removal keeps them too" kept
+check "the package is purged" in_root --purge sirene
+check "the purge leaves no key and no state" test ! -e "$root/etc/sirene" -a ! -e "$state"
+
+echo "$passed passed, $failed failed"
+[ $failed = 0 ]
