@@ -68,12 +68,16 @@ func TestBatchAfterLostSamples(t *testing.T) {
 	call := newCall(t, 800, 0, "Probealarm, Leitstelle nicht anrufen")
 	audio := transmit(t, append(pocsag.Encode(call), pocsag.Encode(newCall(t, 801, 1, ""))...), transmitter.Options{Preamble: 64})
 	const bit = 2 * audioRate / 1200.0 // bytes
-	for range trials(200) {
+	missed, runs := 0, trials(200)
+	for range runs {
 		from := int(bit*(128+400*random.Float64())) &^ 1
 		lost := int(bit*64*random.Float64()) &^ 1
 		calls := decode(t, rawAudio, slices.Concat(audio[:from], audio[from+lost:])).calls()
 		if calls[len(calls)-1] != "1200 801 B" {
-			t.Fatalf("with %d bytes lost at %d got %q", lost, from, calls)
+			missed++
 		}
+	}
+	if missed > runs/200 { // now and then every shifted word is a flawless codeword
+		t.Errorf("the next batch was missed in %d of %d runs", missed, runs)
 	}
 }

@@ -19,9 +19,10 @@ var bauds = []int{512, 1200, 2400}
 // alarmText has a run of NULs, which is the hardest pattern for AC-coupled audio.
 const alarmText = "Brand 3, Mühlenstraße 7\x00\x00\x00\x00\x00\x00 Süd"
 
-func alarm(tb testing.TB) []uint32 { return pocsag.Encode(newCall(tb, 123450, 1, alarmText)) }
+// alarm has its address straight after the sync word, where the decoder knows least.
+func alarm(tb testing.TB) []uint32 { return pocsag.Encode(newCall(tb, 123448, 1, alarmText)) }
 
-func alarmAt(baud int) string { return fmt.Sprintf("%d 123450 B %s", baud, alarmText) }
+func alarmAt(baud int) string { return fmt.Sprintf("%d 123448 B %s", baud, alarmText) }
 
 // shape passes 16-bit audio through a function of each sample, and clips the result.
 func shape(audio []byte, f func(float64) float64) []byte {
@@ -62,6 +63,25 @@ func TestAudioFaults(t *testing.T) {
 		"droop to half in eight bits": func(bit float64) shaper { return highPass(8 * bit) },
 		"droop to half in 30 bits":    func(bit float64) shaper { return highPass(30 * bit) },
 		"treble cut":                  func(bit float64) shaper { return lowPass(bit / 4) },
+		"two coupling capacitors": func(bit float64) shaper {
+			first, second := highPass(5*bit), highPass(5*bit)
+			return func(x float64) float64 { return second(first(x)) }
+		},
+		"a ringing high-pass": func(bit float64) shaper {
+			// Butterworth, at a twentieth of the bit rate.
+			var low, band float64
+			omega := 2 * math.Pi / (20 * bit)
+			return func(x float64) float64 {
+				high := x - low - math.Sqrt2*band
+				band += omega * high
+				low += omega * band
+				return high
+			}
+		},
+		"mains hum": func(float64) shaper {
+			var n float64
+			return func(x float64) float64 { n++; return x + 2000*math.Sin(2*math.Pi*50*n/audioRate) }
+		},
 		"droop and offset": func(bit float64) shaper {
 			droop := highPass(1.5 * bit)
 			return func(x float64) float64 { return droop(x)/2 - 15000 }

@@ -93,10 +93,10 @@ func falseStarts(out io.Writer, o options) error {
 		baud   int
 		levels []float64
 	}{
-		{"nearest RICs", nearest, audio, 1200, []float64{6, 7, 8, 9}},
+		{"nearest RICs", nearest, audio, 1200, []float64{6, 7, 8}},
 		{"nearest RICs", nearest, audio, 512, []float64{7}},
-		{"nearest RICs", nearest, soundCard, 1200, []float64{9, 10, 11}},
-		{"nearest RICs", nearest, dataLine, 1200, []float64{10, 11, 12}},
+		{"nearest RICs", nearest, soundCard, 1200, []float64{10}},
+		{"nearest RICs", nearest, dataLine, 1200, []float64{9, 10, 11}},
 		{"other functions", functions, audio, 1200, []float64{7}},
 		{"noise after the carrier", nil, audio, 1200, []float64{7}},
 		{"noise after the carrier", nil, dataLine, 1200, []float64{11}},

@@ -66,7 +66,7 @@ func (s *svg) axes() {
 func (s *svg) curve(levels []float64, tallies []tally, colour, dashes string) {
 	fmt.Fprintf(s, `<polyline fill="none" stroke="%s" stroke-width="2" stroke-dasharray="%s" points="`, colour, dashes)
 	for i, t := range tallies {
-		if levels[i] <= highestDB {
+		if t.sent > 0 && levels[i] <= highestDB {
 			fmt.Fprintf(s, "%.1f,%.1f ", plotX(levels[i]), plotY(t.share()))
 		}
 	}

@@ -26,30 +26,35 @@ type sweep struct {
 func (s *sweep) name() string { return fmt.Sprintf("%s, %d bit/s%s", s.source, s.baud, s.remark) }
 
 func sweeps() []*sweep {
-	all := []float64{4, 5, 6, 7, 7.5, 8, 8.5, 9, 10, 11, 12, 13, 14, 15, 16, 17, 18, 19, 20, 22, 30}
-	weak := []float64{4, 6, 7, 7.5, 8, 8.5, 9, 10, 12, 16, 30}
-	middling := []float64{4, 8, 10, 11, 12, 13, 14, 15, 16, 17, 18, 20, 30}
+	all := []float64{4, 5, 6, 7, 7.5, 8, 8.5, 9, 10, 12, 13, 14, 15, 16, 17, 18, 19, 20, 22, 30}
+	weak := []float64{4, 6, 7, 8, 8.5, 9, 12, 16, 30}
+	middling := []float64{8, 10, 11, 12, 13, 14, 16, 30}
+	usual := channel{source: audio, baud: 1200}
+	faded := func(f transmitter.Fading) channel { return channel{source: audio, baud: 1200, fading: f} }
 	return []*sweep{
-		{channel: channel{source: audio, baud: 1200}, levels: all, multimon: true, plotted: true},
+		{channel: usual, levels: all, multimon: true, plotted: true},
 		{channel: channel{source: audio, baud: 512}, levels: all, multimon: true, plotted: true},
-		{channel: channel{source: audio, baud: 2400}, levels: all, multimon: true},
+		{channel: channel{source: audio, baud: 2400}, levels: weak},
 		{channel: channel{source: iq, baud: 1200}, levels: weak},
 		{channel: channel{source: iq, baud: 512}, levels: weak},
-		{channel: channel{source: audio, baud: 1200}, remark: ", 40 characters all right", characters: 40, levels: all, multimon: true},
-		{channel: channel{source: audio, baud: 1200}, remark: ", carrier drops after the address", cut: true, levels: weak},
-		{channel: channel{source: audio, baud: 1200, fading: transmitter.Fading{Blanked: []int{2, 3, 4, 5}}}, remark: ", after four blanked batches", levels: weak},
-		{channel: channel{source: audio, baud: 1200, fading: transmitter.Fading{Doppler: 5}}, remark: ", Rayleigh fading at 5 Hz", levels: []float64{10, 15, 20, 22, 24, 26, 28, 30, 35}, multimon: true},
-		{channel: channel{source: soundCard, baud: 1200}, levels: middling, multimon: true, plotted: true},
-		{channel: channel{source: soundCard, baud: 512}, levels: middling, multimon: true},
+		{channel: usual, remark: ", 40 characters all right", characters: 40, levels: []float64{4, 7, 8, 8.5, 9, 11, 16, 17, 18, 30}, multimon: true},
+		{channel: usual, remark: ", carrier drops after the address", cut: true, levels: weak},
+		{channel: faded(transmitter.Fading{Blanked: []int{2, 3, 4, 5}}), remark: ", after four blanked batches", levels: []float64{6, 8, 8.5, 9, 16}},
+		{channel: faded(transmitter.Fading{Doppler: 5}), remark: ", Rayleigh fading at 5 Hz", levels: []float64{10, 15, 22, 24, 26, 28, 30}, multimon: true},
+		{channel: channel{source: soundCard, baud: 1200}, levels: []float64{4, 8, 9, 10, 11, 12, 13, 14, 15, 16, 17, 18, 22}, multimon: true, plotted: true},
+		{channel: channel{source: soundCard, baud: 512}, levels: middling},
 		{channel: channel{source: dataLine, baud: 1200}, levels: middling},
 		{channel: channel{source: dataLine, baud: 512}, levels: middling},
 	}
 }
 
+// multimonFloor is the level below which multimon-ng, which takes most of the time, is not run.
+const multimonFloor = 12
+
 // tally counts what one decoder made of the calls at one level.
 type tally struct{ sent, received, phantoms int }
 
-func (t tally) share() float64 { return float64(t.received) / float64(t.sent) }
+func (t tally) share() float64 { return float64(t.received) / float64(max(t.sent, 1)) }
 
 // count returns the tally of decoded calls against the text sent to each address.
 func count(sent map[pocsag.Address]string, decoded []pocsag.Call) tally {
@@ -81,7 +86,7 @@ func (s *sweep) measure(calls int) (err error) {
 	var ours, theirs []pocsag.Call
 	var rival *multimon
 	tap := io.Discard
-	if s.multimon {
+	if s.multimon && s.ebN0 >= multimonFloor {
 		if rival, err = startMultimon(); err != nil {
 			return err
 		}
@@ -104,9 +109,11 @@ func (s *sweep) measure(calls int) (err error) {
 	}
 	rx.decoder.Break()
 	s.ours = append(s.ours, count(sent, ours))
-	if s.multimon {
+	if rival != nil {
 		_, err = rival.finish(func(c pocsag.Call) { theirs = append(theirs, c) })
 		s.theirs = append(s.theirs, count(sent, theirs))
+	} else if s.multimon {
+		s.theirs = append(s.theirs, tally{})
 	}
 	return err
 }
@@ -127,7 +134,7 @@ func sensitivity(out io.Writer, o options) error {
 		fmt.Fprintf(out, "\n%s: dB, then received and phantoms of sirene and of multimon-ng\n", s.name())
 		for i, level := range s.levels {
 			fmt.Fprintf(out, "%5.1f %6d %3d", level, s.ours[i].received, s.ours[i].phantoms)
-			if s.multimon {
+			if s.multimon && level >= multimonFloor {
 				fmt.Fprintf(out, " %6d %4d", s.theirs[i].received, s.theirs[i].phantoms)
 			}
 			fmt.Fprintln(out)

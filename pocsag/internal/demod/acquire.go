@@ -158,19 +158,17 @@ func syncPattern(likeness float64) uint32 {
 	return codeword.Sync
 }
 
-// adoptSync takes the hunter's sync word if this lock sees it too, on its own bit clock, and so keeps what it has learnt.
-func (l *lock) adoptSync(end float64, now int64) bool {
-	if l.state != inPreamble {
+// adoptSync takes the hunter's sync word if it lies on this lock's bit clock, and so keeps what the preamble has taught.
+func (l *lock) adoptSync(fit syncFit, now int64) bool {
+	const agreement = 0.35 // bits
+	bits := (fit.end - l.clock.start) / l.clock.period
+	if l.state != inPreamble || math.Abs(bits-math.Round(bits)) > agreement {
 		return false
 	}
-	at := l.clock.shifted(math.Round((end-l.clock.start)/l.clock.period) - wordBits)
-	l.read(at, wordBits)
-	alike := likeness(l.reading.level[:], codeword.Sync)
-	if math.Abs(alike) < soughtLikeness {
-		return false
-	}
-	l.now, l.clock.span = now, at
-	l.enterBatch(syncPattern(alike))
+	l.now, l.clock.span = now, l.clock.shifted(math.Round(bits)-wordBits)
+	l.read(l.clock.span, wordBits)
+	l.byTones = l.byTones && likeness(l.reading.level[:], fit.pattern) > soughtLikeness
+	l.enterBatch(fit.pattern)
 	return true
 }
 

@@ -51,3 +51,6 @@ func (c *clock) advance() {
 
 // doubt widens the phase again after a jump.
 func (c *clock) doubt() { c.phase += firstPhaseVariance }
+
+// slipOdds estimates the chance that the clock is half a bit off or more.
+func (c *clock) slipOdds() float64 { return decay(0.5 * 0.5 / (2 * c.phase)) }

@@ -31,9 +31,11 @@ func (l line) shared(other line) float64 {
 // bits. Y holds the noise too, which would bias least squares, so S stands in
 // for it as an instrument. Each field is the product of the two series that it names.
 type moments struct {
-	signSign, signSum, signTotal   float64 // s·s, s·y, s·Y
-	runSign, runSum, runTotal      float64 // S·s, S·y, S·Y
-	runRun, sumSum, degreesOfNoise float64 // S·S, y·y
+	signSign, signSum, signTotal float64 // s·s, s·y, s·Y
+	runSign, runSum, runTotal    float64 // S·s, S·y, S·Y
+	sumSum, sumTotal, totalTotal float64 // y·y, y·Y, Y·Y
+	runRun                       float64 // S·S
+	degreesOfNoise               float64
 }
 
 func (m *moments) add(sums *[wordBits]float64, pattern uint32) {
@@ -53,6 +55,8 @@ func (m *moments) add(sums *[wordBits]float64, pattern uint32) {
 		word.runTotal += run * total
 		word.runRun += run * run
 		word.sumSum += y * y
+		word.sumTotal += y * total
+		word.totalTotal += total * total
 		run += s
 		total += y
 	}
@@ -65,6 +69,8 @@ func (m *moments) add(sums *[wordBits]float64, pattern uint32) {
 		runTotal:       momentMemory*m.runTotal + word.runTotal - runs.shared(totals),
 		runRun:         momentMemory*m.runRun + word.runRun - runs.shared(runs),
 		sumSum:         momentMemory*m.sumSum + word.sumSum - levels.shared(levels),
+		sumTotal:       momentMemory*m.sumTotal + word.sumTotal - levels.shared(totals),
+		totalTotal:     momentMemory*m.totalTotal + word.totalTotal - totals.shared(totals),
 		degreesOfNoise: momentMemory*m.degreesOfNoise + wordBits - 4,
 	}
 }
@@ -77,10 +83,11 @@ func (m *moments) solve() (amplitude, droop float64) {
 	if runPower < 1 || sag <= 0 || lever <= 0 {
 		return amplitude, 0
 	}
-	explained := sag * sag / runPower
-	if explained*m.degreesOfNoise < droopEvidence*(m.sumSum-amplitude*m.signSum-explained) {
+	droop = min(sag/lever, greatestDroop)
+	restored := m.signSum + droop*m.signTotal // s·(y + droop × Y)
+	noise := m.sumSum + droop*(2*m.sumTotal+droop*m.totalTotal) - restored*restored/m.signSign
+	if sag*sag/runPower*m.degreesOfNoise < droopEvidence*noise {
 		return amplitude, 0
 	}
-	droop = min(sag/lever, greatestDroop)
-	return amplitude + droop*m.signTotal/m.signSign, droop
+	return restored / m.signSign, droop
 }

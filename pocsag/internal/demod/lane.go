@@ -62,7 +62,7 @@ func (l *lane) inspectSighting() {
 		return // a message may hold any pattern
 	}
 	fit, found := fitSync(l.link, l.sighting)
-	if found && !l.lock.adoptSync(fit.end, now) {
+	if found && !l.lock.adoptSync(fit, now) {
 		l.restart(now)
 		l.lock.startAtSync(fit)
 	}

@@ -19,7 +19,9 @@ const (
 	// missingBits is how much of a word may be lacking when the input stops.
 	missingBits = 3
 	// The odds of garbage after a word's time without a carrier, and after a missing sync word.
-	garbageAfterFade, garbageAfterNoSync = 1e-4, 1e-3
+	garbageAfterFade, garbageAfterNoSync = 1e-4, 0.05
+	// slipWeight is how much more often a word that has slipped by a bit passes its check than garbage does.
+	slipWeight = 1000
 	// patience is how many bad words in a row end a batch whose sync word was missed.
 	patience = 3
 )
@@ -140,7 +142,10 @@ func (l *lock) emit(r Report) {
 func (l *lock) enterBatch(pattern uint32) {
 	if !l.byTones { // a preamble says nothing of droop, so the slicer starts again
 		l.trainSlicer(l.clock.span, 1, pattern)
-		l.slicer.rewind(pattern)
+		l.slicer.rewind()
+		if l.slicer.droop > 0 { // which has shifted the edges so far
+			l.clock.doubt()
+		}
 	}
 	l.read(l.clock.span, wordBits)
 	l.judge = judge{inversion: pattern ^ codeword.Sync}
@@ -190,22 +195,36 @@ func (l *lock) takeWord() {
 	}
 	if l.slot++; syncDue {
 		l.slot, l.synced, l.announced = 0, false, false
-		l.judge.suspect(garbageAfterNoSync)
 	}
-	if !l.synced && l.misses >= patience {
-		l.sleep()
+	if !l.synced && l.misses > 0 {
+		l.judge.suspect(garbageAfterNoSync)
+		if l.misses >= patience {
+			l.sleep()
+		}
 	}
 }
 
-// decide judges the word read last. Where the tones fail on it and the slicer does not, the slicer takes over.
+// decide judges the word read last. If it fails, a detector that assumes less about the audio gets a turn.
 func (l *lock) decide() verdict {
+	l.judge.suspect(slipWeight * l.clock.slipOdds())
 	before := l.judge
 	v := l.judge.decide(&l.reading)
-	if v.accepted() || !l.slicerStandsBy() {
+	if v.accepted() {
 		return v
 	}
 	var second reading
-	l.slicer.read(l.clock.span, l.reading.bits, &second)
+	switch {
+	case l.slicerStandsBy():
+		l.slicer.read(l.clock.span, l.reading.bits, &second)
+	case !l.byTones && l.slicer.droop > 0: // hum can pass for AC coupling
+		plain := l.slicer.uncoupled()
+		if plain.snr() < usableSNR/2 {
+			return v
+		}
+		plain.read(l.clock.span, l.reading.bits, &second)
+	default:
+		return v
+	}
 	if other := before.decide(&second); other.accepted() && !other.isBare() {
 		l.byTones, l.reading, l.judge = false, second, before
 		return other
@@ -237,6 +256,9 @@ func (l *lock) miss(v verdict, syncDue bool) {
 	l.idle, l.sure = false, false
 	if !v.faded || l.slicer.droop > 0 { // noise would drag the threshold away
 		l.slicer.pass()
+	}
+	if !v.faded { // most bits are right even so, and a clock left to drift would slip
+		l.clock.correct(l.reading.lateness(l.reading.pattern(), min(l.detector().snr(), usableSNR)/2))
 	}
 	l.clock.advance()
 	kind := Damaged

@@ -55,6 +55,17 @@ func clamp(value, limit float64) float64 {
 	return value
 }
 
+// pattern returns each bit's likelier level.
+func (r *reading) pattern() (pattern uint32) {
+	for _, level := range &r.level {
+		pattern <<= 1
+		if level > 0 {
+			pattern |= 1
+		}
+	}
+	return pattern
+}
+
 // lateness returns by how many bits the pattern's edges came late, and the variance of that.
 func (r *reading) lateness(pattern uint32, snr float64) (late, variance float64) {
 	var sum, edges float64

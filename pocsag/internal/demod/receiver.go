@@ -64,6 +64,7 @@ type Receiver struct {
 type claim struct {
 	channel int
 	until   int64
+	quality float64
 }
 
 // NewReceiver returns a Receiver that reports in the order of time.
@@ -132,14 +133,16 @@ func (r *Receiver) admit(found Report) bool {
 	held := r.claims[found.Baud]
 	good := found.Kind <= Idle
 	if found.channel != held.channel {
-		if !good || found.Sample < held.until {
+		const margin = 4 // dB; crosstalk must not keep the signal itself out
+		better := found.Kind == Heard && found.Quality > held.quality+margin
+		if !good || found.Sample < held.until && !better {
 			return false
 		}
 		r.report(Report{Kind: Lost, Sample: found.Sample, Baud: found.Baud})
 	}
 	if good {
 		const grace = 3.5 * codeword.Bits // a sync word and a damaged word may come before the next good one
-		r.claims[found.Baud] = claim{found.channel, found.Sample + int64(grace*r.audio.Rate/float64(found.Baud))}
+		r.claims[found.Baud] = claim{found.channel, found.Sample + int64(grace*r.audio.Rate/float64(found.Baud)), found.Quality}
 	}
 	return true
 }

@@ -1,39 +1,65 @@
 package demod
 
-import "math"
+import (
+	"math"
+
+	"github.com/sirene/sirene/pocsag/internal/codeword"
+)
 
 const (
 	// cleanestNoise is the least variance of a level that the slicer assumes: clicks and filters move single bits further than the average tells.
 	cleanestNoise = 0.28 * 0.28
+	// skew allows for noise that reaches further towards the threshold than away from it, as after a limiter.
+	skew = 1.4
 	// clickShare of all bits is pulled to the middle by clicks, with the carrier still there.
 	clickShare = 0.02
-	// baselineGain is the share of each bit's error that moves the threshold.
-	baselineGain = 1.0 / 16
-	// greatestMiss keeps silence from being pulled to a level.
-	greatestMiss = 0.75
+	// agileAdvantage is the share of the noise that a more agile baseline must come below to be chosen.
+	agileAdvantage = 0.75
+	// affordableSNR is where the noise that agility adds no longer matters.
+	affordableSNR = 25
+	// silentLevel and below does not move the baseline, or silence would be pulled to a level.
+	silentLevel = 0.25
 	// highestLevel limits what one burst of interference can weigh.
 	highestLevel = 1.6
 	// highestSNR is 40 dB.
 	highestSNR = 1e4
 )
 
-// slicer is the detector that sums the audio over each bit, which suits any audio.
-//
-// AC coupling takes a share of each sum off all later ones. The slicer adds it back:
-//
-//	sum + baseline = ±amplitude + noise,  baseline += droop × sum + slope
+// agilities are the shares of each bit's error that may move the baseline. The
+// least adds least noise; the others follow hum, and high-passes of a higher order.
+var agilities = [...]float64{1.0 / 16, 0.35, 0.9}
+
+// slicer is the detector that sums the audio over each bit, which suits any
+// audio. It adds a baseline to each sum that undoes offset and AC coupling.
 type slicer struct {
 	history *history
 	words   int // learnt from
 
-	amplitude, variance    float64
-	droop, baseline, slope float64
-	moments                moments
+	coupling
+	moments        moments
+	ringingMoments ringingMoments
+
+	baseline          baseline // at the start of the next word
+	offset            float64  // of the word learnt last
+	agility, variance float64
+	variances         [len(agilities)]float64 // that each agility would have given
 
 	// Of the word read last.
-	sums, straddles [wordBits]float64
-	bits            int
-	nextBaseline    float64
+	sums, straddles             [wordBits]float64
+	bits                        int
+	firstBaseline, nextBaseline baseline
+}
+
+// baseline is what to add to a bit's sum, with its change and the change of that for each bit, the signal's part aside.
+type baseline struct{ level, slope, curve float64 }
+
+func (b baseline) after(sum float64, c coupling) baseline {
+	return baseline{b.level + b.slope + c.droop*sum, b.slope + b.curve + c.ringing*sum, b.curve}
+}
+
+// cancelling returns the baseline that takes a parabola away, from the given bit on.
+func cancelling(p parabola, bit float64) baseline {
+	return baseline{-p.at(bit), p.at(bit) - p.at(bit+1), -2 * p.curve}
 }
 
 // measure takes the sum over each bit, and over a bit's time around its start.
@@ -55,26 +81,25 @@ func (s *slicer) read(at span, bits int, r *reading) {
 		scale = 1 / s.amplitude
 	}
 	// Without a carrier the audio is as noisy as with a weak one, or louder, or silent: two bells cover that.
-	variance := max(1/s.snr(), cleanestNoise)
+	variance := max(skew/s.snr(), cleanestNoise)
 	narrow, wide, widePeak := 1/(2*variance), 1/(2*(variance+1)), math.Sqrt(variance/(variance+1))
 
-	baseline, before := s.baseline, s.baseline
+	base, before := s.baseline, s.baseline.level
 	for i, sum := range s.sums[:bits] {
-		level := (sum + baseline) * scale
+		level := (sum + base.level) * scale
 		r.level[i] = clamp(level, highestLevel)
-		r.edge[i] = clamp((s.straddles[i]+(before+baseline)/2)*scale, highestLevel)
+		r.edge[i] = clamp((s.straddles[i]+(before+base.level)/2)*scale, highestLevel)
 		middle := decay(level * level * narrow)
 		r.high[i] = decay((level-1)*(level-1)*narrow) + clickShare*middle
 		r.low[i] = decay((level+1)*(level+1)*narrow) + clickShare*middle
 		r.absent[i] = (middle + widePeak*decay(level*level*wide)) / 2
 
-		before = baseline
-		baseline += s.droop*sum + s.slope
-		if miss := math.Copysign(1, level) - level; math.Abs(miss) < greatestMiss {
-			baseline += baselineGain * s.amplitude * miss
+		before, base = base.level, base.after(sum, s.coupling)
+		if math.Abs(level) > silentLevel {
+			base.level += s.agility * s.amplitude * clamp(math.Copysign(1, level)-level, 1)
 		}
 	}
-	s.nextBaseline = baseline
+	s.nextBaseline = base
 }
 
 // pass moves on from a word whose pattern stays unknown.
@@ -86,26 +111,70 @@ func (s *slicer) learn(pattern uint32) {
 		return
 	}
 	s.words++
-	s.moments.add(&s.sums, pattern)
-	s.amplitude, s.droop = s.moments.solve()
+	s.fitCoupling(pattern)
 
-	// What amplitude and droop leave unexplained is a straight line, and noise.
-	var rest line
-	var total, squares float64
-	origin := s.sums[0] // keeps a large offset out of the squares
+	// What the coupling leaves unexplained is a smooth trend, and noise.
+	var rests [wordBits]float64
+	var undo baseline
+	s.offset = 0
 	for i, sum := range &s.sums {
-		value := sum - origin + s.droop*total - s.amplitude*sign(pattern, i)
-		rest.add(i, value)
-		squares += value * value
-		total += sum - origin
+		rests[i] = sum + undo.level - s.amplitude*sign(pattern, i)
+		undo = undo.after(sum, s.coupling)
+		s.offset += (sum - s.amplitude*sign(pattern, i)) / wordBits
 	}
-	mean, tilt := rest.sum/wordBits, 0.0
-	if s.droop > 0 {
-		tilt = rest.moment / rampPower
+	trend := fitParabola(&rests)
+	if s.ringing == 0 {
+		trend.curve = 0
 	}
-	blend(&s.variance, (squares-mean*rest.sum-tilt*rest.moment)/(wordBits-2), s.words)
-	s.slope = -tilt - s.droop*origin
-	s.baseline = s.droop*total - origin - mean - tilt*(wordBits-rampMiddle)
+	if s.droop == 0 {
+		trend.tilt = 0
+	}
+	trend.removeFrom(&rests)
+
+	s.firstBaseline, s.baseline = cancelling(trend, 0), cancelling(trend, wordBits)
+	first, next := s.chooseAgility(&rests)
+	s.firstBaseline.level -= first
+	s.baseline.level += undo.level - next
+	s.baseline.slope += undo.slope
+}
+
+func (s *slicer) fitCoupling(pattern uint32) {
+	s.moments.add(&s.sums, pattern)
+	amplitude, droop := s.moments.solve()
+	// Ringing can hide the droop from the first fit, so a new slicer tries both.
+	suspect := droop > 0 || s.ringing > 0 || s.words == 1 && pattern != codeword.Preamble
+	s.coupling = coupling{amplitude: amplitude, droop: droop}
+	if suspect {
+		s.ringingMoments.add(&s.sums, pattern)
+		if c, found := s.ringingMoments.solve(); found {
+			s.coupling = c
+		}
+	}
+}
+
+// chooseAgility takes the agility that best predicts each bit's noise from the
+// bits before. It returns that prediction for the word's first bit and for the next word's.
+func (s *slicer) chooseAgility(noise *[wordBits]float64) (first, next float64) {
+	// The least agile is taken as still.
+	var calm, brisk, quick float64
+	briskNext, quickNext := noise[0], noise[0]
+	for _, value := range noise {
+		briskMiss, quickMiss := value-briskNext, value-quickNext
+		calm, brisk, quick = calm+value*value, brisk+briskMiss*briskMiss, quick+quickMiss*quickMiss
+		briskNext += agilities[1] * briskMiss
+		quickNext += agilities[2] * quickMiss
+	}
+	// Undoing AC coupling adds up every error of the model, so a signal that can afford it gets an agile baseline.
+	agile := s.ringing > 0 || s.droop > 0 && calm*affordableSNR < wordBits*s.amplitude*s.amplitude
+	nexts := [...]float64{0, briskNext, quickNext}
+	for i, squares := range [...]float64{calm, brisk, quick} {
+		blend(&s.variances[i], squares/(wordBits-2), s.words)
+		if i == 0 || i == 1 && agile || s.variances[i] < agileAdvantage*s.variance {
+			s.agility, s.variance, next = agilities[i], s.variances[i], nexts[i]
+			first = noise[0] * float64(min(i, 1))
+		}
+	}
+	return first, next
 }
 
 func (s *slicer) snr() float64 {
@@ -117,12 +186,19 @@ func (s *slicer) snr() float64 {
 	return max(power/max(s.variance, power/highestSNR), lowest)
 }
 
-// rewind prepares to read the word learnt last once more, and to learn from it as if for the first time.
-func (s *slicer) rewind(pattern uint32) {
-	var added, rest float64
-	for i, sum := range &s.sums {
-		rest += sum + added - s.amplitude*sign(pattern, i)
-		added += s.droop*sum + s.slope
+// uncoupled returns the slicer that takes the audio as free of AC coupling.
+func (s *slicer) uncoupled() slicer {
+	amplitude := s.moments.signSum / s.moments.signSign
+	return slicer{
+		history:  s.history,
+		coupling: coupling{amplitude: amplitude},
+		baseline: baseline{level: -s.offset},
+		agility:  agilities[0],
+		variance: (s.moments.sumSum - amplitude*s.moments.signSum) / s.moments.degreesOfNoise,
 	}
-	s.baseline, s.words, s.moments = -rest/wordBits, 0, moments{}
+}
+
+// rewind prepares to read the word learnt last once more, and to learn from it as if for the first time.
+func (s *slicer) rewind() {
+	s.baseline, s.words, s.moments, s.ringingMoments = s.firstBaseline, 0, moments{}, ringingMoments{}
 }
