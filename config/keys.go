@@ -45,7 +45,10 @@ func (b *builder) readKeys(root *table, read func(string) (File, error)) Problem
 
 func (s *secrets) read(root *table) {
 	lines := map[string]int{}
-	once := func(t *table, what string) {
+	once := func(t *table, what string, errorsBefore int) {
+		if t.errors > errorsBefore { // it may only seem to be a second
+			return
+		}
 		if first, taken := lines[what]; taken {
 			t.fail(t.line, "%s is given twice, first in line %d; keep one", what, first)
 		}
@@ -56,16 +59,18 @@ func (s *secrets) read(root *table) {
 			t.fail(t.line, "there are more than %d keys; keep only this cabinet's", maxKeys)
 			break
 		}
+		errorsBefore := t.errors
 		key := readKey(t)
-		once(t, describeKey(key))
+		once(t, describeKey(key), errorsBefore)
 		s.Keys = append(s.Keys, key)
 		t.done()
 	}
 	s.Passwords = map[pocsag.Address]string{}
 	for _, t := range root.list("password") {
+		errorsBefore := t.errors
 		ric, _ := readRIC(t.need("ric", "123450"))
 		address := pocsag.Address{RIC: ric, Function: readFunction(t.need("function", `"B"`))}
-		once(t, "the password of RIC "+address.String())
+		once(t, "the password of RIC "+address.String(), errorsBefore)
 		v := t.need("text", `"…"`)
 		s.Passwords[address] = readSecretText(v, "the password")
 		if n := len([]rune(s.Passwords[address])); n > 0 && n < goodPassword {

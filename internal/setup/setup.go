@@ -8,6 +8,7 @@ import (
 	"fmt"
 	"path/filepath"
 	"regexp"
+	"slices"
 	"strconv"
 	"strings"
 	"text/template"
@@ -88,7 +89,8 @@ func Write(path string, site Site) (Files, error) {
 		return config.File{Path: p, Data: filled}, nil
 	})
 	if wrong := errors.Join(err, problems.Err()); wrong != nil {
-		return Files{}, errors.New(lineNumber.ReplaceAllString(wrong.Error(), ""))
+		causes := strings.Split(lineNumber.ReplaceAllString(wrong.Error(), ""), "\n")
+		return Files{}, errors.New(strings.Join(slices.Compact(slices.Sorted(slices.Values(causes))), "\n"))
 	}
 	return files, nil
 }

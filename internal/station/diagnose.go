@@ -72,13 +72,13 @@ func (s *Station) diagnosePins(f *findings) {
 		// Until a pin has told its level, what stood before a restart still stands.
 		switch p.Role {
 		case config.RoleDoor:
-			f.add(p.door.Open(), "input door", feedback.Sabotage, "the door is open or its loop is cut")
+			f.add(p.door.Open(), p.fault, feedback.Sabotage, "the door is open or its loop is cut")
 		case config.RoleMains:
-			f.add(p.contact.Faulty(), "input mains", feedback.MainsFailed, "the mains have failed")
+			f.add(p.contact.Faulty(), p.fault, feedback.MainsFailed, "the mains have failed")
 		case config.RoleBattery:
-			f.add(p.contact.Faulty(), "input battery", feedback.BatteryFault, "the battery's contact reports a fault")
+			f.add(p.contact.Faulty(), p.fault, feedback.BatteryFault, "the battery's contact reports a fault")
 		case config.RoleCollective:
-			f.add(p.contact.Faulty(), "input fault", feedback.Unavailable, "the siren reports a fault")
+			f.add(p.contact.Faulty(), p.fault, feedback.Unavailable, "the siren reports a fault")
 		case config.RoleConfirm:
 			verdict := s.engine.Contactor()
 			dead := verdict == siren.Dead || verdict != siren.Follows && s.faults.stands(faultSiren)
@@ -86,12 +86,13 @@ func (s *Station) diagnosePins(f *findings) {
 			f.add(dead, faultSiren, feedback.Unavailable, "the confirm input did not follow the last run; mend it and run a program")
 			f.add(stuck, faultContactor, feedback.Unavailable, "the confirm input is closed although no program sounds")
 		default:
-			name := p.faultName()
-			f.add(p.trigger.Stuck() || !p.known && s.faults.stands(name), name, feedback.Unavailable, "the contact is stuck closed")
+			f.add(p.trigger.Stuck() || !p.known && s.faults.stands(p.fault), p.fault, feedback.Unavailable, "the contact is stuck closed")
 		}
 	}
 	overdue := s.watch.levelsDue == deadline.Never && s.faults.health[PartBoard] == ""
-	f.add(silent != "" && (overdue || s.faults.stands(faultLevels)), faultLevels, feedback.Unavailable, "the board has not told the level of "+silent)
+	if silent != "" {
+		f.add(overdue || s.faults.stands(faultLevels), faultLevels, feedback.Unavailable, "the board has not told the level of "+silent)
+	}
 }
 
 func (s *Station) diagnosePaths(f *findings) {

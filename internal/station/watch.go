@@ -31,20 +31,19 @@ type watch struct {
 // pin is an input with the one supervisor that its role calls for.
 type pin struct {
 	config.Input
+	fault       string // the name of its fault
 	known, high bool
 	door        *sabotage.Door
 	contact     *power.Contact
 	trigger     *siren.Trigger
 }
 
-func (p *pin) faultName() string { return "input " + p.Name }
-
 // newWatch starts from the faults that stood before, so that only a change is reported.
 func newWatch(now time.Duration, cfg *config.Config, standing map[string]string) watch {
 	w := watch{levelsDue: now + levelsWithin, readings: map[Sensor]string{}}
 	for _, in := range cfg.Board.Inputs {
-		p := &pin{Input: in}
-		faulty := standing[p.faultName()] != ""
+		p := &pin{Input: in, fault: "input " + in.Name}
+		faulty := standing[p.fault] != ""
 		switch in.Role {
 		case config.RoleDoor:
 			p.door = sabotage.NewDoor(in.Settle, faulty)
