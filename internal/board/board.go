@@ -64,6 +64,23 @@ type output struct {
 
 // Open switches every output off and starts to report the inputs.
 func Open(cfg config.Board, limits Limits, report Report) (*Board, error) {
+	b := newBoard(cfg, limits, report)
+	if err := b.connect(); err != nil {
+		return nil, err
+	}
+	b.start()
+	return b, nil
+}
+
+// Await is for pins that Open has not found. It reports them as failed, for that cause, until they appear.
+func Await(cfg config.Board, limits Limits, report Report, cause error) *Board {
+	b := newBoard(cfg, limits, report)
+	offer(b.health, station.Health{Part: station.PartBoard, Failure: cause.Error()})
+	b.start()
+	return b
+}
+
+func newBoard(cfg config.Board, limits Limits, report Report) *Board {
 	b := &Board{
 		cfg: cfg, outputs: map[string]*output{}, report: report,
 		switches: make(chan station.Switch, queueLength), overflow: make(chan error, 1), health: make(chan station.Health, 16),
@@ -72,14 +89,14 @@ func Open(cfg config.Board, limits Limits, report Report) (*Board, error) {
 		b.outputs[o.Name] = &output{Output: o}
 	}
 	b.SetLimits(limits)
-	if err := b.connect(); err != nil {
-		return nil, err
-	}
+	return b
+}
+
+func (b *Board) start() {
 	// The control loop may be what has failed, so the goroutine that holds the limit never waits for it.
 	stopTelling := failsafe.Start(b.tell)
 	stopRunning := failsafe.Start(b.run)
 	b.stop = func() { stopRunning(); stopTelling() }
-	return b, nil
 }
 
 // Set switches an output. It never blocks.
@@ -95,14 +112,7 @@ func (b *Board) Set(s station.Switch) {
 func (b *Board) SetLimits(limits Limits) { b.limits.Store(&limits) }
 
 // Close switches every output off. It returns in bounded time, and may be called again from any goroutine.
-func (b *Board) Close() {
-	closed := make(chan struct{})
-	go func() { b.stop(); close(closed) }()
-	select {
-	case <-closed:
-	case <-time.After(closeWithin):
-	}
-}
+func (b *Board) Close() { failsafe.Within(closeWithin, b.stop) }
 
 // Off switches every output off from outside the daemon.
 func Off(cfg config.Board) error {
@@ -168,6 +178,9 @@ func (b *Board) run(ctx context.Context) {
 	defer b.disconnect()
 	pace := backoff.Backoff{First: 500 * time.Millisecond, Last: 5 * time.Second}
 	var retry <-chan time.Time
+	if b.driver == nil {
+		retry = time.After(pace.Next())
+	}
 	limit := time.NewTimer(0)
 	for {
 		var err error

@@ -2,13 +2,9 @@ package board
 
 import (
 	"context"
-	"errors"
-	"fmt"
-	"io/fs"
 	"time"
 
 	"github.com/warthog618/go-gpiocdev"
-	"golang.org/x/sys/unix"
 
 	"github.com/sirene/sirene/config"
 	"github.com/sirene/sirene/internal/failsafe"
@@ -18,9 +14,6 @@ import (
 // overflow, and say nothing when the chip vanishes. The period does not divide
 // that of the mains, so hum on a wire cannot pass for a steady level.
 const pollEvery = 9 * time.Millisecond
-
-// Consumer is the name under which the kernel lists our lines.
-const Consumer = "sirene"
 
 type gpio struct {
 	chip    string
@@ -37,11 +30,11 @@ func openGPIO(cfg config.Board, w *wiring) (driver, error) {
 	g := &gpio{chip: cfg.Chip, outputs: map[int]*gpiocdev.Line{}, inputs: map[int]*gpiocdev.Line{}, stop: func() {}}
 	var first error
 	request := func(lines map[int]*gpiocdev.Line, offset int, options ...gpiocdev.LineReqOption) {
-		line, err := gpiocdev.RequestLine(cfg.Chip, offset, append(options, gpiocdev.WithConsumer(Consumer))...)
+		line, err := Request(cfg.Chip, offset, options...)
 		if err == nil {
 			lines[offset] = line
 		} else if first == nil {
-			first = Explain(cfg.Chip, offset, err)
+			first = err
 		}
 	}
 	// One pin that cannot be had must not keep the others on.
@@ -59,23 +52,6 @@ func openGPIO(cfg config.Board, w *wiring) (driver, error) {
 		g.stop = failsafe.Start(func(ctx context.Context) { g.poll(ctx, w) })
 	}
 	return g, nil
-}
-
-// Explain words a failure to get or use a GPIO line.
-func Explain(chip string, line int, err error) error {
-	switch {
-	case errors.Is(err, unix.EBUSY):
-		return fmt.Errorf("line %d of %s is in use; stop the program that holds it (gpioinfo names it), or use another line", line, chip)
-	case errors.Is(err, gpiocdev.ErrInvalidOffset):
-		return fmt.Errorf("%s has no line %d; gpioinfo lists its lines", chip, line)
-	case errors.Is(err, fs.ErrNotExist) || errors.Is(err, gpiocdev.ErrNotCharacterDevice):
-		return fmt.Errorf("there is no GPIO chip %s; gpiodetect lists the chips", chip)
-	case errors.Is(err, fs.ErrPermission):
-		return fmt.Errorf("GPIO chip %s is closed to this user; add the user to the chip's group", chip)
-	case errors.Is(err, unix.ENODEV):
-		return fmt.Errorf("GPIO chip %s has gone", chip)
-	}
-	return fmt.Errorf("line %d of %s cannot be used: %w", line, chip, err)
 }
 
 func (g *gpio) set(line int, level bool) error {

@@ -1,6 +1,8 @@
 package daemon
 
 import (
+	"errors"
+	"io/fs"
 	"reflect"
 
 	"github.com/sirene/sirene/config"
@@ -56,7 +58,7 @@ func (d *daemon) switchDevices(from, to *config.Config, strict bool) (err error)
 	stop(&dev.stopSensors)
 
 	if dev.board == nil {
-		if dev.board, err = board.Open(to.Board, board.LimitsFor(to), d.report); err != nil {
+		if dev.board, err = d.openBoard(to, strict); err != nil {
 			return err
 		}
 		failsafe.Arm(dev.board.Close)
@@ -75,6 +77,17 @@ func (d *daemon) switchDevices(from, to *config.Config, strict bool) (err error)
 	}
 	dev.stopSensors = startSensors(to, d.report)
 	return nil
+}
+
+// openBoard waits for missing pins only if they have worked here before. Those
+// are a fault that the control room must hear of; any others are a wrong name.
+func (d *daemon) openBoard(cfg *config.Config, strict bool) (*board.Board, error) {
+	limits := board.LimitsFor(cfg)
+	pins, err := board.Open(cfg.Board, limits, d.report)
+	if !strict && errors.Is(err, fs.ErrNotExist) && hasDriven(d.stateDir, cfg.Board) {
+		return board.Await(cfg.Board, limits, d.report, err), nil
+	}
+	return pins, err
 }
 
 func (dev *devices) closeBoard() {

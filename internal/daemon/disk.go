@@ -137,7 +137,7 @@ func (d *disk) settle() {
 	}
 }
 
-func (d *disk) close() { within(flushWithin, d.stop) }
+func (d *disk) close() { failsafe.Within(flushWithin, d.stop) }
 
 func (d *disk) run(ctx context.Context) {
 	defer d.write()
@@ -214,14 +214,4 @@ func writeFailure(dir string, err error) string {
 		err = errors.Unwrap(err)
 	}
 	return fmt.Sprintf("%s cannot be written: %v", dir, err)
-}
-
-// within waits for f, but no longer than limit.
-func within(limit time.Duration, f func()) {
-	finished := make(chan struct{})
-	go func() { f(); close(finished) }()
-	select {
-	case <-finished:
-	case <-time.After(limit):
-	}
 }

@@ -57,7 +57,7 @@ func (s *logSink) start(w io.Writer) (stop func()) {
 			}
 		}
 	})
-	return func() { within(500*time.Millisecond, stopWriting) }
+	return func() { failsafe.Within(500*time.Millisecond, stopWriting) }
 }
 
 func (s *logSink) failure() string {

@@ -46,9 +46,24 @@ func (r rememberedOutputs) board() config.Board {
 	return b
 }
 
+func (r rememberedOutputs) sameDevice(b config.Board) bool {
+	other := rememberOutputs(b)
+	return r.Chip == other.Chip && r.Port == other.Port
+}
+
+func loadRemembered(stateDir string) (r rememberedOutputs, found bool) {
+	r, found, _ = store.Load[rememberedOutputs](filepath.Join(stateDir, outputsFile)) // if it is damaged, the configuration serves
+	return r, found
+}
+
+func hasDriven(stateDir string, b config.Board) bool {
+	last, found := loadRemembered(stateDir)
+	return found && last.sameDevice(b)
+}
+
 // offRemembered returns the outputs that it has switched off, which are none if the daemon has never run.
 func offRemembered(stateDir string) (rememberedOutputs, error) {
-	r, found, _ := store.Load[rememberedOutputs](filepath.Join(stateDir, outputsFile)) // if it is damaged, the configuration serves
+	r, found := loadRemembered(stateDir)
 	if !found {
 		return rememberedOutputs{}, nil
 	}
@@ -71,7 +86,7 @@ func Off(configPath, stateDir string) ([]string, error) {
 	}
 
 	// Where both know a pin, the daemon's polarity counts: that is the one by which it may be on.
-	if now := rememberOutputs(named); now.Chip == last.Chip && now.Port == last.Port {
+	if last.sameDevice(named) {
 		named.Outputs = slices.DeleteFunc(named.Outputs, func(o config.Output) bool {
 			return slices.ContainsFunc(last.Outputs, func(known rememberedOutput) bool { return known.Line == o.Line })
 		})

@@ -12,6 +12,8 @@ import (
 	"github.com/sirene/sirene/internal/station"
 )
 
+const reopenAfter = 100 * time.Millisecond
+
 // radio keeps the radio's port open. The dialogue on it is the station's.
 type radio struct {
 	writes chan []byte
@@ -35,10 +37,15 @@ func startRadio(cfg *config.TETRA, strict bool, report board.Report) (*radio, er
 				err = r.serve(ctx, port, report)
 			}
 			closed := station.RadioClosed{}
+			// A radio that gets no command may still pass callouts on, so a reopening that the dialogue asks for never backs off.
+			wait := reopenAfter
 			if err != nil {
-				closed.Cause = err.Error()
+				closed.Cause, wait = err.Error(), pace.Next()
 			}
-			if report(ctx, closed); !pace.Sleep(ctx) {
+			report(ctx, closed)
+			select {
+			case <-time.After(wait):
+			case <-ctx.Done():
 				return
 			}
 		}

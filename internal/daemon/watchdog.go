@@ -61,4 +61,4 @@ func (w *watchdog) failure() string {
 	return ""
 }
 
-func (w *watchdog) close() { within(time.Second, w.stop) }
+func (w *watchdog) close() { failsafe.Within(time.Second, w.stop) }

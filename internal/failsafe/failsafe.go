@@ -6,6 +6,7 @@ import (
 	"context"
 	"sync"
 	"sync/atomic"
+	"time"
 )
 
 var release atomic.Pointer[func()]
@@ -47,5 +48,15 @@ func Start(f func(ctx context.Context)) (stop func()) {
 	return func() {
 		cancel()
 		running.Wait()
+	}
+}
+
+// Within runs f in a guarded goroutine and waits for it, but no longer than limit.
+func Within(limit time.Duration, f func()) {
+	finished := make(chan struct{})
+	Go(func() { f(); close(finished) })
+	select {
+	case <-finished:
+	case <-time.After(limit):
 	}
 }

@@ -23,6 +23,8 @@ var (
 	ErrNotSerial = errors.New("is no serial port; name a device such as /dev/ttyUSB0 or COM3")
 )
 
+const whileStalled = 20 * time.Millisecond
+
 // Options is a port's settings. The frame is always 8N1.
 type Options struct {
 	Baud   int
@@ -93,29 +95,28 @@ func (p *Port) Read(b []byte) (int, error) {
 }
 
 // Write writes all of b, or fails after twice the time that this should take and a second more.
-// Once it has failed, it fails at once.
+// After a failure it hardly waits, until a write gets through again.
 func (p *Port) Write(b []byte) (int, error) {
+	timeout := time.Second + time.Duration(len(b))*p.timeout
 	if p.stalled.Load() {
-		return 0, p.Gone()
+		timeout = whileStalled
 	}
-	n, err := p.side.write(p.port, b, time.Second+time.Duration(len(b))*p.timeout)
-	if err != nil {
-		p.stalled.Store(true)
+	n, err := p.side.write(p.port, b, timeout)
+	if p.stalled.Store(err != nil); err != nil {
 		return n, fmt.Errorf("port %s takes no more bytes: %w", p.path, err)
 	}
 	return n, nil
 }
 
 // Abandon closes the port without waiting for unsent bytes, which flow control could hold for half a minute.
-func (p *Port) Abandon() {
-	p.stalled.Store(true)
-	p.Close()
-}
+func (p *Port) Abandon() { p.close(true) }
 
 // Close wakes the reader and the writer. It may be called again.
-func (p *Port) Close() {
+func (p *Port) Close() { p.close(p.stalled.Load()) }
+
+func (p *Port) close(dropUnsent bool) {
 	p.once.Do(func() {
-		if p.stalled.Load() {
+		if dropUnsent {
 			_ = p.port.ResetOutputBuffer() // fails only on a port that has gone
 		}
 		close(p.closed)

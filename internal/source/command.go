@@ -14,6 +14,7 @@ import (
 
 	"github.com/sirene/sirene/config"
 	"github.com/sirene/sirene/internal/backoff"
+	"github.com/sirene/sirene/internal/failsafe"
 )
 
 func commandFeeder(cfg *config.POCSAG) (feeder, error) {
@@ -54,7 +55,10 @@ func runCommand(ctx context.Context, s *session, name string) error {
 	err = s.decode(ctx, stream)
 	silent := errors.Is(err, io.EOF)
 	if silent { // give it a moment to end by itself, so that its own status is known
-		defer time.AfterFunc(200*time.Millisecond, end).Stop()
+		defer time.AfterFunc(200*time.Millisecond, func() {
+			defer failsafe.Guard()
+			end()
+		}).Stop()
 	} else {
 		end()
 	}

@@ -12,6 +12,7 @@ import (
 
 	"github.com/sirene/sirene/config"
 	"github.com/sirene/sirene/internal/backoff"
+	"github.com/sirene/sirene/internal/failsafe"
 	"github.com/sirene/sirene/internal/textfile"
 	"github.com/sirene/sirene/pocsag"
 )
@@ -94,12 +95,12 @@ func openWaiting(ctx context.Context, path string) (*os.File, error) {
 		err  error
 	}
 	result := make(chan opened)
-	go func() {
+	failsafe.Go(func() {
 		file, err := os.OpenFile(path, os.O_RDONLY|noControllingTerminal, 0)
 		if !send(ctx, result, opened{file, err}) && err == nil {
 			_ = file.Close()
 		}
-	}()
+	})
 	select {
 	case o := <-result:
 		return o.file, o.err

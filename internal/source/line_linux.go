@@ -23,17 +23,13 @@ const (
 func lineFeeder(chip string, offset int) (feeder, error) {
 	edges := make(chan gpiocdev.LineEvent, queuedEdges)
 	request := func() (*gpiocdev.Line, error) {
-		line, err := gpiocdev.RequestLine(chip, offset, gpiocdev.WithConsumer(board.Consumer), gpiocdev.WithBothEdges,
+		return board.Request(chip, offset, gpiocdev.WithBothEdges,
 			gpiocdev.WithEventBufferSize(kernelEdges), gpiocdev.WithEventHandler(func(e gpiocdev.LineEvent) {
 				select {
 				case edges <- e:
 				default: // shows as a gap in Seqno
 				}
 			}))
-		if err != nil {
-			return nil, board.Explain(chip, offset, err)
-		}
-		return line, nil
 	}
 	first, err := request()
 	return feeder{

@@ -7,6 +7,7 @@ import (
 	"errors"
 	"fmt"
 	"io"
+	"io/fs"
 	"sync"
 	"sync/atomic"
 	"time"
@@ -36,9 +37,10 @@ type feeder struct {
 
 // session is a source's link to the control loop.
 type session struct {
-	cfg    *config.POCSAG
-	report func(station.Event)
-	heard  atomic.Bool
+	cfg     *config.POCSAG
+	report  func(station.Event)
+	heard   atomic.Bool
+	revived atomic.Bool // it has been alive since it last stopped
 
 	mu      sync.Mutex // covers the rest, and keeps reports of health in order
 	working bool
@@ -52,6 +54,9 @@ func Start(cfg *config.POCSAG, chip string, strict bool, log zerolog.Logger, rep
 	switch {
 	case cfg.Signal.Format == pocsag.DataLine:
 		f, err = lineFeeder(chip, cfg.Line)
+		if !strict && errors.Is(err, fs.ErrNotExist) {
+			err = nil
+		}
 	case cfg.Command != nil:
 		f, err = commandFeeder(cfg)
 	default:
@@ -62,12 +67,15 @@ func Start(cfg *config.POCSAG, chip string, strict bool, log zerolog.Logger, rep
 	}
 	return failsafe.Start(func(ctx context.Context) {
 		s := &session{cfg: cfg, report: func(e station.Event) { report(ctx, e) }}
-		for {
+		for logged := ""; ; {
 			err := f.feed(ctx, s)
 			if ctx.Err() != nil {
 				return
 			}
-			log.Warn().Err(err).Msg("the POCSAG source has stopped")
+			if s.revived.Swap(false) || err.Error() != logged { // a source can stay dead for months, and the log may be on the card
+				logged = err.Error()
+				log.Warn().Err(err).Msg("the POCSAG source has stopped")
+			}
 			s.died(err, f.grace)
 			if errors.Is(err, errFinished) || !f.pace.Sleep(ctx) {
 				return
@@ -77,6 +85,7 @@ func Start(cfg *config.POCSAG, chip string, strict bool, log zerolog.Logger, rep
 }
 
 func (s *session) alive() {
+	s.revived.Store(true)
 	s.mu.Lock()
 	defer s.mu.Unlock()
 	if s.dying != nil {
