@@ -7,6 +7,7 @@ import (
 	"io"
 	"os"
 	"os/exec"
+	"slices"
 	"strconv"
 	"sync/atomic"
 	"syscall"
@@ -20,7 +21,10 @@ import (
 	"github.com/sirene/sirene/internal/virtual"
 )
 
-const pollRecords = 100 * time.Millisecond
+const (
+	pollRecords   = 100 * time.Millisecond
+	maxRestRounds = 40
+)
 
 // rigBench is the rig's pins, ports and player, for one scenario.
 type rigBench struct {
@@ -37,8 +41,9 @@ type rigBench struct {
 func (g *rig) open(ctx context.Context, r *run) (bench, error) {
 	b := &rigBench{realTime: newRealTime(ctx, r), rig: g, wiring: r.cfg, on: map[string]bool{}}
 	b.client = g.client
-	// The cabinet stays on between runs, and must not take one for the repeat of the last.
-	r.calloutNumber = uint8(time.Now().Unix() / 4)
+	if r.site { // the cabinet is not reset, and must not take this run for the repeat of the last
+		r.calloutNumber = uint8(time.Now().Unix() / 4)
+	}
 	err := b.prepare()
 	if err != nil {
 		b.close()
@@ -86,12 +91,12 @@ func (b *rigBench) prepare() (err error) {
 func (b *rigBench) openPins() error {
 	mirror := config.Board{Driver: "gpio", Chip: b.rig.Chip}
 	for _, in := range b.wiring.Board.Inputs {
-		if line, wired := b.rig.Pins[in.Name]; wired {
+		if line, wired := b.rig.line(b.run.Scenario, "input", in.Name); wired {
 			mirror.Outputs = append(mirror.Outputs, config.Output{Name: in.Name, Line: line, Invert: virtual.AtRest(in) != in.Invert})
 		}
 	}
 	for _, o := range b.wiring.Board.Outputs {
-		if line, wired := b.rig.Pins[o.Name]; wired {
+		if line, wired := b.rig.line(b.run.Scenario, "output", o.Name); wired {
 			mirror.Inputs = append(mirror.Inputs, config.Input{Name: o.Name, Line: line, Invert: o.Invert, Bias: "none"})
 		}
 	}
@@ -164,7 +169,41 @@ func (b *rigBench) start() (time.Duration, error) {
 	if b.rig.Radio != nil && b.wiring.TETRA != nil {
 		err = b.awaitRadio()
 	}
+	if err == nil && b.run.site {
+		err = b.awaitRest()
+	}
 	return b.begin(), err
+}
+
+// awaitRest lets a cabinet that is not reset say what it has kept to itself while
+// the rig was away, and see its contacts healthy. None of that is the scenario's doing.
+func (b *rigBench) awaitRest() error {
+	quiet, until := time.Second, b.now()
+	if t := b.wiring.TETRA; t != nil && b.rig.Radio != nil {
+		quiet = t.Feedback.Window + eachSend
+	}
+	for _, in := range b.wiring.Board.Inputs {
+		if !b.rig.rested {
+			until = max(until, b.now()+in.Settle)
+		}
+	}
+	b.rig.rested = true
+	for range maxRestRounds {
+		if err := b.waitUntil(max(until, b.now()) + quiet); err != nil || !b.forgetCodes() {
+			return err
+		}
+	}
+	return errors.New("the cabinet does not stop sending codes; look at its status, and check the wiring of its inputs")
+}
+
+// forgetCodes reports whether there were any.
+func (b *rigBench) forgetCodes() bool {
+	t := &b.run.trace
+	t.mu.Lock()
+	defer t.mu.Unlock()
+	before := len(t.seen)
+	t.seen = slices.DeleteFunc(t.seen, func(o observation) bool { return o.kind != switched })
+	return len(t.seen) < before
 }
 
 func (b *rigBench) watchRecords() error {

@@ -5,8 +5,9 @@ import (
 	"errors"
 	"fmt"
 	"maps"
+	"path/filepath"
 	"slices"
-	"time"
+	"strings"
 
 	"github.com/sirene/sirene/config"
 	"github.com/sirene/sirene/internal/service"
@@ -16,11 +17,13 @@ import (
 type rig struct {
 	rigFile
 	password string
+	rested   bool // the cabinet has had the time to see its inputs at rest
 
 	// With a service port:
 	client   *service.Client
 	original []byte   // the configuration that was found
 	hardware document // the same, as the source of its ports and pins
+	backup   string   // the file that holds it while the cabinet has another
 	changed  bool
 }
 
@@ -32,7 +35,7 @@ func Rig(ctx context.Context, path, password string) (*Target, error) {
 	if err != nil {
 		return nil, err
 	}
-	g := &rig{rigFile: file, password: password}
+	g := &rig{rigFile: file, password: password, backup: strings.TrimSuffix(path, filepath.Ext(path)) + ".cabinet.toml"}
 	if file.Service != nil {
 		if err := g.connect(ctx); err != nil {
 			return nil, err
@@ -59,21 +62,6 @@ func (g *rig) connect(ctx context.Context) (err error) {
 	return err
 }
 
-func (g *rig) release() error {
-	if g.client == nil {
-		return nil
-	}
-	defer g.client.Close()
-	if !g.changed {
-		return nil
-	}
-	ctx := context.Background() // also after an interrupt
-	if err := errors.Join(g.reset(ctx), g.put(ctx, cabinetFiles{config: g.original}), g.ask(ctx, clockOrder(time.Now()).request)); err != nil {
-		return fmt.Errorf("the cabinet's own configuration could not be put back: %w", err)
-	}
-	return nil
-}
-
 func (g *rig) cannot(s *Scenario) string {
 	for _, lack := range []struct {
 		applies bool
@@ -94,11 +82,15 @@ func (g *rig) cannot(s *Scenario) string {
 		}
 	}
 	for _, name := range slices.Sorted(maps.Keys(s.pins)) {
-		if !g.wired(s, name) {
+		side := "output"
+		if s.hasInput(name) {
+			side = "input"
+		}
+		if !g.wired(s, side, name) {
 			return fmt.Sprintf("pin %q is not wired, or not in the cabinet's configuration", name)
 		}
 	}
-	if !slices.ContainsFunc(s.cfg.Board.Outputs, func(o config.Output) bool { return o.Role == config.RoleSiren && g.wired(s, o.Name) }) {
+	if !slices.ContainsFunc(s.cfg.Board.Outputs, func(o config.Output) bool { return o.Role == config.RoleSiren && g.wired(s, "output", o.Name) }) {
 		return "no siren output is wired, so its silence would prove nothing"
 	}
 	return ""
@@ -108,9 +100,27 @@ func (s *Scenario) expectsCodes() bool {
 	return slices.ContainsFunc(s.expectations, func(e expectation) bool { return e.sequence[0].to != 0 })
 }
 
-func (g *rig) wired(s *Scenario, name string) bool {
-	_, wired := g.Pins[name]
-	return wired && (s.site || len(part(g.hardware, "output", name))+len(part(g.hardware, "input", name)) > 0)
+func (s *Scenario) hasInput(name string) bool {
+	return slices.ContainsFunc(s.cfg.Board.Inputs, func(in config.Input) bool { return in.Name == name })
+}
+
+// line returns the rig's line for one of the cabinet's pins. Where an input
+// and an output share a name, that means the input, and the other is "output.NAME".
+func (g *rig) line(s *Scenario, side, name string) (line int, wired bool) {
+	if !s.site && len(part(g.hardware, side, name)) == 0 {
+		return 0, false
+	}
+	if line, wired = g.Pins[side+"."+name]; wired {
+		return line, true
+	}
+	line, wired = g.Pins[name]
+	shared := s.site && s.hasInput(name) || !s.site && len(part(g.hardware, "input", name)) > 0
+	return line, wired && (side == "input" || !shared)
+}
+
+func (g *rig) wired(s *Scenario, side, name string) bool {
+	_, wired := g.line(s, side, name)
+	return wired
 }
 
 // rewire gives a scenario's configuration the cabinet's own ports and pins.
@@ -126,7 +136,7 @@ func (g *rig) rewire(s *Scenario) func(document) {
 		}
 		for _, side := range []string{"input", "output"} {
 			for name := range part(doc, side) {
-				if transplant(part(doc, side, name), part(g.hardware, side, name), pinKeys); !g.wired(s, name) {
+				if transplant(part(doc, side, name), part(g.hardware, side, name), pinKeys); !g.wired(s, side, name) {
 					delete(part(doc, side), name)
 				}
 			}
@@ -146,7 +156,12 @@ func (g *rig) reset(ctx context.Context) error {
 	if err := g.stayLoggedIn(ctx); err != nil {
 		return err
 	}
-	g.changed = true
+	if !g.changed {
+		if err := g.safeguard(); err != nil {
+			return err
+		}
+		g.changed = true
+	}
 	bare, err := newCabinetFiles(document{
 		"board": g.hardware["board"], "service": g.hardware["service"], "output": g.hardware["output"], "siren": document{"lockout": "0s"},
 	}, nil)
