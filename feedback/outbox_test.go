@@ -92,12 +92,13 @@ func TestTheOutboxIsBoundedAndKeepsWhatMatters(t *testing.T) {
 func TestRetriesBackOffButSabotageGoesAtOnce(t *testing.T) {
 	o, now := newOutbox(1, 0), time.Duration(0)
 	o.Report(0, feedback.TooHot)
-	for _, want := range []time.Duration{2, 4, 8, 16, 32, 64, 120, 120} {
+	for _, seconds := range []int{2, 4, 8, 16, 32, 64, 120, 120} {
+		want := time.Duration(seconds) * time.Second
 		m, _ := o.Take(now, false)
 		o.Done(now, m.ID, false)
 		wait := o.NextSend(false) - now
-		if wait < want*time.Second || wait > want*time.Second*5/4 {
-			t.Fatalf("waits %v, want %d s and up to a quarter more", wait, want)
+		if wait < want || wait > want*5/4 {
+			t.Fatalf("waits %v, want %v and up to a quarter more", wait, want)
 		}
 		now += wait
 	}

@@ -142,11 +142,12 @@ func (pg *page) resolve(s pocsag.Settings) error {
 		if pg.seal.Auth = cmp.Or(pg.seal.Auth, found.Auth); pg.seal.Auth == "" {
 			return fmt.Errorf("RIC %d is not encrypted; name the scheme, trbos or boskrypt", pg.RIC)
 		}
-		if !pg.ownKey && !ok {
+		switch {
+		case !pg.ownKey && !ok:
 			return fmt.Errorf("RIC %s has no such key; add it under -- keys --, or give one with key", pg.Address)
-		} else if !pg.ownKey {
+		case !pg.ownKey:
 			pg.seal.Secret, pg.seal.Index = found.Secret, found.Index
-		} else if pg.index < 0 {
+		case pg.index < 0:
 			pg.seal.Index = found.Index
 		}
 	}

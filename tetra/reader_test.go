@@ -72,10 +72,10 @@ func TestPDUs(t *testing.T) {
 	}
 }
 
-func cut(body []byte, size int, reference byte) (parts []tetra.SDS) {
+func cut(body []byte, size int) (parts []tetra.SDS) {
 	pieces := slices.Collect(slices.Chunk(body, size))
 	for i, piece := range pieces {
-		parts = append(parts, sds(fmt.Sprintf("8C 00 %02X 10 %02X %02X %02X %X", i, reference, len(pieces), i+1, piece)))
+		parts = append(parts, sds(fmt.Sprintf("8C 00 %02X 10 03 %02X %02X %X", i, len(pieces), i+1, piece)))
 	}
 	return parts
 }
@@ -87,12 +87,12 @@ func newChecker() *tetra.Checker {
 }
 
 func TestALongCalloutAlarmsOnceAsSoonAsItsListIsComplete(t *testing.T) {
-	if parts := cut(longest, 105, 3); len(parts) != 5 || len(parts[4].Data) != 112 {
+	if parts := cut(longest, 105); len(parts) != 5 || len(parts[4].Data) != 112 {
 		t.Fatalf("49 sub-addresses and 420 characters do not fill five parts")
 	}
 	rapid.Check(t, func(t *rapid.T) {
 		size := rapid.SampledFrom([]int{105, 105, 60, 30}).Draw(t, "size")
-		parts, checker := cut(longest, size, 3), newChecker()
+		parts, checker := cut(longest, size), newChecker()
 		missing := map[int]bool{}
 		for i := range (105 + size - 1) / size {
 			missing[i] = true
@@ -109,8 +109,8 @@ func TestALongCalloutAlarmsOnceAsSoonAsItsListIsComplete(t *testing.T) {
 }
 
 func TestPartsOfDifferentCalloutsAreNeverJoined(t *testing.T) {
-	ours := cut(sds("C3 0D 1657 0000"+list(1, 18818)).Data, 9, 3)
-	theirs := cut(sds("C3 0D 1667 0000"+list(2, 7)).Data, 9, 3)
+	ours := cut(sds("C3 0D 1657 0000"+list(1, 18818)).Data, 9)
+	theirs := cut(sds("C3 0D 1667 0000"+list(2, 7)).Data, 9)
 	elsewhere := ours[1]
 	elsewhere.To++
 	for name, c := range map[string]struct {
@@ -143,7 +143,7 @@ func TestAReceipt(t *testing.T) {
 // No PDU alarms unless the bytes of our sub-address stand in it or in the one before, and none keeps a good callout from alarming.
 func FuzzChecker(f *testing.F) {
 	for _, p := range pdus {
-		f.Add(sds(p.digits).Data, cut(longest, 105, 3)[0].Data)
+		f.Add(sds(p.digits).Data, cut(longest, 105)[0].Data)
 	}
 	f.Fuzz(func(t *testing.T, first, second []byte) {
 		checker, both := newChecker(), slices.Concat(first, second)

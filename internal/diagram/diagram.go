@@ -59,13 +59,13 @@ func Program(name string, steps []time.Duration) (lane Lane, end time.Duration) 
 // tick is the round distance between at most n marks on the axis.
 func (d Diagram) tick(n int) time.Duration {
 	for _, unit := range []time.Duration{100 * time.Millisecond, time.Second, time.Minute, time.Hour} {
-		for _, factor := range []time.Duration{1, 2, 5, 10, 20, 30} {
-			if unit*factor*time.Duration(n) >= d.End {
-				return unit * factor
+		for _, factor := range []int{1, 2, 5, 10, 20, 30} {
+			if step := unit * time.Duration(factor); step*time.Duration(n) >= d.End {
+				return step
 			}
 		}
 	}
-	return (d.End/time.Duration(n)/(24*time.Hour) + 1) * 24 * time.Hour
+	return (d.End / time.Duration(n)).Truncate(24*time.Hour) + 24*time.Hour
 }
 
 // WriteText draws the relays in so many columns. Each column shows the level at its middle.

@@ -286,7 +286,7 @@ func TestAFloodedServicePortStopsNoAlarm(t *testing.T) {
 			default:
 			}
 			_, _ = random.Read(noise)
-			_, _ = port.Write(append(noise, "\rstatus\rhelp\r"...)) // it may well be full
+			_, _ = port.Write([]byte(string(noise) + "\rstatus\rhelp\r")) // it may well be full
 			if n == 2 {
 				close(started)
 			}

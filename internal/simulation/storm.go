@@ -1,6 +1,7 @@
 package simulation
 
 import (
+	"fmt"
 	"time"
 
 	"github.com/sirene/sirene/internal/simradio"
@@ -107,7 +108,8 @@ func (w *world) page() {
 	w.tell("page %v", call.Address)
 	if w.powered {
 		w.recorded = append(w.recorded, call)
-		w.check.ordered(signals[f].name, "POCSAG "+call.Address.String(), "POCSAG "+call.Address.String())
+		source := fmt.Sprint("POCSAG ", call.Address)
+		w.check.ordered(signals[f].name, source, source)
 	}
 	w.transmit(call)
 }

@@ -64,10 +64,10 @@ func (e Paged) apply(s *Station) {
 		s.faults.staleCall = ""
 		s.proveClock("a message")
 	}
-	source := "POCSAG " + e.Call.Address.String()
+	source := fmt.Sprint("POCSAG ", e.Call.Address)
 	switch v.Outcome {
 	case pocsag.Alarm:
-		s.order(openOrder{Source: source, Program: v.Program}, siren.POCSAG, describeReception(e.Call, v.Detail), siren.Code("pocsag "+e.Call.Address.String()))
+		s.order(openOrder{Source: source, Program: v.Program}, siren.POCSAG, describeReception(e.Call, v.Detail), siren.Code(fmt.Sprint("pocsag ", e.Call.Address)))
 	case pocsag.Refused:
 		s.refuseCall(source, v)
 	case pocsag.SetTime:
