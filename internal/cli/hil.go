@@ -8,6 +8,7 @@ import (
 	"os"
 	"path"
 	"path/filepath"
+	"strings"
 	"time"
 
 	"github.com/sirene/sirene/hil"
@@ -109,7 +110,7 @@ func findScenarios(name string, known []*hil.Scenario) (found []*hil.Scenario, e
 	var files []string
 	if entries, err := os.ReadDir(name); err == nil {
 		for _, entry := range entries {
-			if filepath.Ext(entry.Name()) == ".scn" {
+			if strings.EqualFold(filepath.Ext(entry.Name()), ".scn") {
 				files = append(files, filepath.Join(name, entry.Name()))
 			}
 		}

@@ -79,7 +79,7 @@ func Decode(data []byte) (string, error) {
 	case bytes.HasPrefix(data, []byte{0xFE, 0xFF}) || len(data) > 1 && data[0] == 0 && data[1] != 0:
 		from = unicode.UTF16(unicode.BigEndian, unicode.UseBOM)
 	case !utf8.Valid(data):
-		from = charmap.Windows1252
+		data = fromWindows(data)
 	}
 	decoded, err := from.NewDecoder().Bytes(data)
 	if err != nil || bytes.IndexByte(decoded, 0) >= 0 || bytes.HasPrefix(decoded, []byte(`{\rtf`)) {
@@ -87,6 +87,20 @@ func Decode(data []byte) (string, error) {
 	}
 	text := strings.NewReplacer("\r\r\n", "\n", "\r\n", "\n", "\r", "\n", "\uFEFF", "").Replace(string(decoded))
 	return norm.NFC.String(strings.TrimSuffix(text, "\x1a")), nil
+}
+
+// fromWindows reads Windows-1252. In a file that is mostly UTF-8, it does so only for the bytes that are not.
+func fromWindows(data []byte) (text []byte) {
+	stray := len(data) - len(bytes.ToValidUTF8(data, nil))
+	mostlyUTF8 := len(data)-utf8.RuneCount(data) > stray
+	for len(data) > 0 {
+		r, size := utf8.DecodeRune(data)
+		if r == utf8.RuneError || !mostlyUTF8 {
+			r, size = charmap.Windows1252.DecodeByte(data[0]), 1
+		}
+		text, data = utf8.AppendRune(text, r), data[size:]
+	}
+	return text
 }
 
 // Stream is for a log of any length: it reads UTF-16 that has a byte-order mark, and leaves all else as it is.
