@@ -29,9 +29,9 @@ check-package: ## install, upgrade and remove the package in a temporary root
 	packaging/check.sh
 
 kernel-test: ## run the packaged binary on a real kernel under QEMU
-	go test -tags kernel -count=1 -timeout 60m -v ./internal/kerneltest $(ARGS)
+	go test -tags kernel -count=1 -parallel 3 -timeout 2h -v ./internal/kerneltest $(ARGS)
 
-soak: ## kill the daemon 200 times under traffic
+soak: ## kill the daemon under traffic, KILLS times
 	go test -count=1 -v -run 'TestKills$$' ./internal/soak -kills $(KILLS) $(ARGS)
 
 bench: ## measure the daemon's latency, timing and memory

@@ -74,6 +74,7 @@ type soak struct {
 	traffic
 	random   *rand.Rand
 	owed     map[reply]bool // every reply that was stored at a kill
+	killedAt []time.Time
 	findings []string
 
 	lives, earlyKills int
@@ -95,7 +96,7 @@ func (s *soak) run(kills int, afterKill func()) {
 		s.live(s.chooseEnd())
 		afterKill()
 	}
-	s.live(func() bool { return s.anyFinished() && len(s.storedReplies()) >= 5 })
+	s.live(func() bool { return s.anyFinished() && len(s.stored().Lockouts) > 0 && len(s.storedReplies()) >= 5 })
 	afterKill()
 	s.settle()
 }
@@ -125,18 +126,23 @@ func (s *soak) live(over func() bool) {
 		}
 	}
 	s.daemon.Kill()
+	s.killedAt = append(s.killedAt, time.Now())
 	if !slices.ContainsFunc(s.daemon.Log.Since(s.daemon.Started), func(l testbed.Seen[testbed.Line]) bool { return l.What.Message == "ready" }) {
 		s.earlyKills++
 	}
 	s.inspect()
 }
 
-func (s *soak) storedReplies() (replies []reply) {
+func (s *soak) stored() station.State {
 	state, _, err := store.Load[station.State](s.Path("state", "state.json"))
 	if err != nil && s.daemon.Ended() {
 		s.find(stateDoesNotOpen, "%v", err)
 	}
-	for _, m := range state.Outbox {
+	return state
+}
+
+func (s *soak) storedReplies() (replies []reply) {
+	for _, m := range s.stored().Outbox {
 		if m.Reply != nil {
 			replies = append(replies, replyOf(m.To, m.Reply.Data))
 		}

@@ -69,6 +69,7 @@ type alarm struct {
 	sounded    bool
 	finished   bool
 	finishedIn int // the life
+	finishedAt time.Time
 }
 
 type traffic struct {
@@ -88,16 +89,24 @@ func (s *soak) watchRelays() {
 		s.watchedTo = edge.At
 		switch a := &s.alarms[edge.What.Line]; {
 		case edge.What.On && a.finished:
-			s.find(soundedAgain, "number %d of lane %d", a.serial, edge.What.Line)
+			s.find(soundedAgain, "number %d of lane %d, whose daemon lived on for %v after its last edge", a.serial, edge.What.Line, s.livedOn(a.finishedAt))
 		case edge.What.On && a.sounded:
 			s.cutShort++
 		case edge.What.On:
 			a.sounded = true
 		case !a.finished:
-			a.finished, a.finishedIn = true, s.lives
+			a.finished, a.finishedIn, a.finishedAt = true, s.lives, edge.At
 			s.finished++
 		}
 	}
+}
+
+// livedOn helps to tell a lockout that is forgotten from a disk that was too slow to take it.
+func (s *soak) livedOn(instant time.Time) time.Duration {
+	if i := slices.IndexFunc(s.killedAt, instant.Before); i >= 0 {
+		return s.killedAt[i].Sub(instant)
+	}
+	return time.Since(instant)
 }
 
 func (s *soak) sendTraffic() {

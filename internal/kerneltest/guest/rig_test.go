@@ -27,7 +27,7 @@ func TestRig(t *testing.T) {
 	startDaemon(t, siteConfig)
 
 	step(t, "acceptance test", func(t *testing.T) {
-		passes(t, "--rig", "/rig.toml", "--config", siteConfig)
+		passes(t, "--rig", "/rig.toml", "--config", siteConfig, "ric-*", "tetra-*")
 	})
 	step(t, "built-in scenarios", func(t *testing.T) {
 		passes(t, append([]string{"--rig", "/rig.toml"}, strings.Fields(read(t, "/scenarios"))...)...)
@@ -49,7 +49,7 @@ func TestRig(t *testing.T) {
 	step(t, "acceptance test with no service port", func(t *testing.T) {
 		without, _, _ := strings.Cut(read(t, "/rig.toml"), "[service]")
 		check(t, os.WriteFile("/tmp/rig.toml", []byte(without), 0o600))
-		passes(t, "--rig", "/tmp/rig.toml", "--config", siteConfig, "tetra-*")
+		passes(t, "--rig", "/tmp/rig.toml", "--config", siteConfig, "input-button")
 	})
 }
 

@@ -125,7 +125,7 @@ func (a appliance) recoversFrom(signal syscall.Signal, within time.Duration) fun
 	}
 }
 
-// brokenConfiguration leaves the relay to "sirene off" alone, and fails more starts in a row than systemd allows by default.
+// brokenConfiguration leaves the relay to "sirene off" alone, with nothing but the broken file to go by.
 func (a appliance) brokenConfiguration(t *testing.T) {
 	const path = "/etc/sirene/sirene.toml"
 	sound := read(t, path)
@@ -133,9 +133,12 @@ func (a appliance) brokenConfiguration(t *testing.T) {
 	check(t, os.WriteFile(path, []byte(sound+"[broken"), 0))
 	check(t, os.Remove("/var/lib/sirene/outputs.json"))
 	a.relayOpens(t, syscall.SIGKILL, 2*time.Second)
-	time.Sleep(10 * time.Second)
+	time.Sleep(5 * time.Second)
+	if limit := property(t, "StartLimitIntervalUSec"); limit != "0" {
+		t.Errorf("systemd would give up on starts that fail within %s", limit)
+	}
 	check(t, os.WriteFile(path, []byte(sound), 0))
-	time.Sleep(watchdogTime)
+	time.Sleep(5 * time.Second)
 	a.alarms(t)
 }
 
