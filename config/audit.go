@@ -1,6 +1,9 @@
 package config
 
 import (
+	"cmp"
+	"maps"
+	"slices"
 	"strings"
 
 	"github.com/sirene/sirene/pocsag"
@@ -10,18 +13,22 @@ import (
 type keyAudit struct {
 	secrets
 	own     map[pocsag.Address]int
-	bound   map[pocsag.Address]bool
+	bound   map[pocsag.Address]map[pocsag.Secret]bool
 	ricWide map[pocsag.RIC]bool // RIC 0 stands for the general keys
 }
 
 func newKeyAudit(s secrets) *keyAudit {
-	a := &keyAudit{secrets: s, own: s.OwnKeys(), bound: map[pocsag.Address]bool{}, ricWide: map[pocsag.RIC]bool{}}
+	a := &keyAudit{secrets: s, own: s.OwnKeys(), bound: map[pocsag.Address]map[pocsag.Secret]bool{}, ricWide: map[pocsag.RIC]bool{}}
 	for _, k := range s.Keys {
 		if k.Function == nil {
 			a.ricWide[k.RIC] = true
-		} else {
-			a.bound[pocsag.Address{RIC: k.RIC, Function: *k.Function}] = true
+			continue
 		}
+		address := pocsag.Address{RIC: k.RIC, Function: *k.Function}
+		if a.bound[address] == nil {
+			a.bound[address] = map[pocsag.Secret]bool{}
+		}
+		a.bound[address][k.Secret] = true
 	}
 	return a
 }
@@ -56,11 +63,12 @@ func (a *keyAudit) check(t *table, sub pocsag.Subscription) {
 }
 
 func (a *keyAudit) hasKey(address pocsag.Address) bool {
-	return a.bound[address] || a.ricWide[address.RIC] || a.ricWide[0]
+	return a.bound[address] != nil || a.ricWide[address.RIC] || a.ricWide[0]
 }
 
 func (a *keyAudit) checkAddress(t *table, line int, sub pocsag.Subscription, address pocsag.Address) {
 	password := a.Passwords[address]
+	allOwn := a.own[address] > 0 && a.own[address] == len(a.bound[address])
 	wide := a.ricWide[address.RIC] || a.ricWide[0]
 	switch {
 	case sub.Auth == pocsag.AuthPassword:
@@ -69,25 +77,43 @@ func (a *keyAudit) checkAddress(t *table, line int, sub pocsag.Subscription, add
 		}
 	case !a.hasKey(address):
 		t.fail(line, "RIC %s has no key; add a [[key]] to the file named under keys, or take the function out", address)
-	case sub.SharedKey || a.own[address] > 0 && !wide:
+	case sub.SharedKey || allOwn && !wide:
 	case password != "":
 		if other, ok := a.passwordWithin(address); ok {
 			t.fail(line, "RIC %s shares its key, and its password also fits the calls of RIC %s; give it a password of its own", address, other)
 		}
-	case a.own[address] > 0:
+	case allOwn:
 		t.warn(line, "only its own key starts RIC %s, and the general keys count for commands alone; add a password if they must start it too", address)
 	default:
-		t.fail(line, "RIC %s has only a shared or general key, so another address's message could be sent again to start it; "+
+		t.fail(line, "RIC %s relies on a shared or general key, so another address's message could be sent again to start it; "+
 			"give it a key or a password of its own, or set allow_shared_key = true", address)
 	}
+}
+
+// checkUnused warns of passwords that nothing asks for: behind a mistyped RIC is a function that has none.
+func (a *keyAudit) checkUnused(t *table, subscriptions []pocsag.Subscription) {
+	unused := maps.Clone(a.Passwords)
+	for _, sub := range subscriptions {
+		for f := range sub.Programs {
+			if sub.Auth != pocsag.AuthNone {
+				delete(unused, pocsag.Address{RIC: sub.RIC, Function: f})
+			}
+		}
+	}
+	for _, address := range slices.SortedFunc(maps.Keys(unused), compareAddresses) {
+		t.warn(t.line, `the password of RIC %s does nothing, since that is not listed or has auth = "none"; check the keys file`, address)
+	}
+}
+
+func compareAddresses(a, b pocsag.Address) int {
+	return cmp.Or(cmp.Compare(a.RIC, b.RIC), cmp.Compare(a.Function, b.Function))
 }
 
 // passwordWithin finds the lowest other address whose password holds this one's.
 func (a *keyAudit) passwordWithin(address pocsag.Address) (found pocsag.Address, ok bool) {
 	own := a.Passwords[address]
 	for other, password := range a.Passwords {
-		if other != address && strings.Contains(password, own) &&
-			(!ok || other.RIC < found.RIC || other.RIC == found.RIC && other.Function < found.Function) {
+		if other != address && strings.Contains(password, own) && (!ok || compareAddresses(other, found) < 0) {
 			found, ok = other, true
 		}
 	}

@@ -114,6 +114,9 @@ func (b *builder) readOutput(name string, t *table) {
 		Invert: t.get("invert").flag(false),
 		Role:   Role(t.get("kind").choice("siren", "siren", "aux", "fault", "heartbeat")),
 	})
+	if name == defaultOutput && b.Board.Outputs[len(b.Board.Outputs)-1].Role == RoleAux {
+		t.fail(t.get("kind").line, "an aux output may stay on for 24 h, which the siren must not; remove kind, or give the output another name")
+	}
 }
 
 func (b *builder) pin(t *table, v value) int {

@@ -42,6 +42,9 @@ func (b *builder) readPOCSAG(t *table) {
 		b.readSubscription(entry, lines, audit)
 		entry.done()
 	}
+	if t.errors == 0 && !b.secrets.broken {
+		audit.checkUnused(t, c.Calls.Subscriptions)
+	}
 	t.done()
 }
 

@@ -49,18 +49,26 @@ func (b *builder) readSiren(root *table) {
 			continue
 		}
 		output, ok := b.output(defaultOutput)
-		if !ok || output.Role != RoleSiren && output.Role != RoleAux {
+		if !ok || output.Role != RoleSiren && output.Role != RoleAux { // an aux one has its own error
 			b.orphans[name] = true
 			continue
 		}
 		s.Programs = append(s.Programs, siren.Program{
-			Name: name, Output: defaultOutput, Aux: output.Role == RoleAux,
+			Name: name, Output: defaultOutput,
 			Steps: slices.Clone(regions[b.Region].steps[name]), StartDelay: startDelay,
 		})
 	}
 	root.named("program", maxPrograms, func(name string, t *table) {
 		s.Programs = append(s.Programs, b.readProgram(name, t, startDelay))
 	})
+	for _, p := range s.Programs {
+		yields := func(other siren.Program) bool {
+			return other.Priority < p.Priority && other.Aux == p.Aux && (!p.Aux || other.Output == p.Output)
+		}
+		if p.Interrupts && !slices.ContainsFunc(s.Programs, yields) {
+			root.warn(sections.fields[p.Name].line, "program %q interrupts nothing, since none has a lower priority; add priority = 1", p.Name)
+		}
+	}
 }
 
 func (b *builder) readProgram(name string, t *table, startDelay time.Duration) siren.Program {
@@ -102,7 +110,9 @@ func (b *builder) readProgram(name string, t *table, startDelay time.Duration) s
 	p.Priority = t.get("priority").integer(0, -100, 100)
 	p.Interrupts = t.get("interrupts").flag(false)
 
-	switch err := p.Validate(); {
+	limited := p
+	limited.Aux = p.Aux && standard == nil // a siren signal keeps the siren's limits, whatever its output is called
+	switch err := limited.Validate(); {
 	case t.errors > errorsBefore:
 	case err != nil:
 		t.fail(stepsLine, "program %q %v", name, err)

@@ -49,7 +49,7 @@ type entry struct {
 	raised, due time.Duration
 	tried       bool
 	underWay    bool
-	withdrawn   bool // while under way: it is not tried again
+	withdrawn   string // why it is not tried again if the send under way fails
 }
 
 // Outbox holds codes until the radio has sent them. It is bounded, and for one goroutine.
@@ -119,7 +119,7 @@ func (o *Outbox) WithdrawAvailable() {
 		switch {
 		case e.Code != Available:
 		case e.underWay:
-			e.withdrawn = true
+			e.withdrawn = faultSince
 		default:
 			o.drop(e, faultSince)
 		}
@@ -130,7 +130,7 @@ func (o *Outbox) WithdrawAvailable() {
 func (o *Outbox) Pending(now time.Duration) []Message {
 	pending := make([]Message, 0, len(o.entries))
 	for _, e := range o.entries {
-		if !e.withdrawn {
+		if e.withdrawn == "" {
 			m := e.Message
 			m.Age = now - e.raised
 			pending = append(pending, m)

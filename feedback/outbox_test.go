@@ -61,11 +61,18 @@ func TestASecondOpeningDoesNotWaitForTheShutting(t *testing.T) {
 	o := newOutbox(1, time.Minute)
 	o.Report(0, feedback.DoorShut)
 	o.Report(0, feedback.Sabotage)
+	var taken []uint64
 	for _, want := range []feedback.Code{feedback.DoorShut, feedback.Sabotage} {
 		m, ok := o.Take(0, true)
-		if o.Done(0, m.ID, true); !ok || m.Code != want {
+		if !ok || m.Code != want {
 			t.Fatalf("took %v, want %v", m.Code, want)
 		}
+		taken = append(taken, m.ID)
+	}
+	// Sent again, the shutting would be the monitor's last word on an open door.
+	o.Done(0, taken[0], false)
+	if o.Done(0, taken[1], true); len(o.Pending(0)) != 0 {
+		t.Errorf("pending %+v", o.Pending(0))
 	}
 }
 

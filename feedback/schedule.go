@@ -44,6 +44,11 @@ func (o *Outbox) Take(now time.Duration, urgentOnly bool) (Message, bool) {
 	if best == nil {
 		return Message{}, false
 	}
+	for _, e := range o.entries {
+		if e.underWay && best.follows(e) {
+			e.withdrawn = "a newer opening has gone out"
+		}
+	}
 	best.underWay, best.tried = true, true
 	return best.Message, true
 }
@@ -60,14 +65,14 @@ func (o *Outbox) Done(now time.Duration, id uint64, sent bool) (Message, bool) {
 	case sent:
 		delete(o.retries, e.To)
 		o.remove(e)
-	case e.withdrawn:
-		o.drop(e, faultSince)
+	case e.withdrawn != "":
+		o.drop(e, e.withdrawn)
 	default:
 		wait := min(max(2*o.retries[e.To].wait, firstRetry), lastRetry)
 		// Cabinets that collided once must not collide again.
 		o.retries[e.To] = retry{wait, now + wait + time.Duration(o.random.Int64N(int64(wait/4)))}
-		for _, behind := range o.entries[i:] {
-			behind.tried = behind.tried || behind.To == e.To
+		for _, behind := range o.entries[i:] { // or sabotage behind it would undo the back-off
+			behind.tried = behind.tried || behind.follows(e)
 		}
 	}
 	return e.Message, true
@@ -106,7 +111,7 @@ func (e *entry) staleAt() time.Duration {
 // from what waits behind it: order must hold, and must not hold sabotage back.
 func (o *Outbox) readiness(i int, urgentOnly bool) (time.Duration, priority) {
 	e := o.entries[i]
-	if e.underWay || slices.ContainsFunc(o.entries[:i], e.follows) {
+	if e.underWay || slices.ContainsFunc(o.entries[:i], func(earlier *entry) bool { return !earlier.underWay && e.follows(earlier) }) {
 		return deadline.Never, low
 	}
 	at, p, firstTry := e.due, low, false
@@ -122,8 +127,10 @@ func (o *Outbox) readiness(i int, urgentOnly bool) (time.Duration, priority) {
 	switch {
 	case urgentOnly && p != highest:
 		return deadline.Never, p
-	case firstTry:
+	case firstTry: // it does not even wait for the report on the one before
 		return at, p
+	case slices.ContainsFunc(o.entries[:i], e.follows):
+		return deadline.Never, p
 	}
 	return max(at, o.retries[e.To].until), p
 }

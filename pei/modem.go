@@ -1,6 +1,7 @@
 package pei
 
 import (
+	"slices"
 	"strings"
 	"time"
 
@@ -36,7 +37,7 @@ const (
 // Status is what is known of the radio.
 type Status struct {
 	Started      bool   // it answers, and has had its start-up commands
-	Unrouted     string // a routing command that the radio has never accepted
+	Unrouted     string // a routing command that the radio refuses
 	Registration Registration
 	Signal       int // dBm; 0 if unknown
 }
@@ -96,9 +97,9 @@ type link struct {
 	unanswered int
 	probeAt    time.Duration
 
-	round    []string // what is left of the present round of start-up and watch commands
-	renewAt  time.Duration
-	accepted map[string]bool // routing commands that have worked
+	round   []string // what is left of the present round of start-up and watch commands
+	renewAt time.Duration
+	refused map[string]bool // routing commands, by their last answer
 
 	sending  *send
 	awaiting []*send // accepted by the radio, oldest first
@@ -110,7 +111,7 @@ func NewModem(s Settings) *Modem { return &Modem{settings: s} }
 // Opened starts the dialogue on a port that has just been opened.
 func (m *Modem) Opened(now time.Duration) []Event {
 	m.reset("the port was opened anew")
-	m.open, m.accepted = true, map[string]bool{}
+	m.open, m.refused = true, map[string]bool{}
 	return m.Advance(now)
 }
 
@@ -197,17 +198,13 @@ func (m *Modem) probe(now time.Duration) {
 }
 
 func (m *Modem) routed(now time.Duration, line string, r result) {
-	if r.failure == "" || r.failure == errAlreadyRouted {
-		m.accepted[line] = true
-		if m.status.Unrouted == line {
-			m.status.Unrouted = ""
-		}
-		return
+	if m.refused[line] = r.failure != "" && r.failure != errAlreadyRouted; m.refused[line] {
+		m.renewAt = min(m.renewAt, now+retryAfter)
 	}
-	if !m.accepted[line] {
-		m.status.Unrouted = line
+	m.status.Unrouted = ""
+	if i := slices.IndexFunc(m.settings.Startup, func(line string) bool { return m.refused[line] }); i >= 0 {
+		m.status.Unrouted = m.settings.Startup[i]
 	}
-	m.renewAt = min(m.renewAt, now+retryAfter)
 }
 
 func (m *Modem) ask(now time.Duration, text string, within time.Duration, done func(time.Duration, result)) {

@@ -16,7 +16,7 @@ const (
 
 // interjections may stand between an SDS header and its payload. Any other line
 // ends the wait, or a stranger's payload could inherit a permitted sender's header.
-var interjections = []string{"OK", "+ENCR", "+CTICN", "+CTXG", "+CREG", "+CSQ", "+CMGS"}
+var interjections = []string{"OK", "ERROR", "+CME ERROR", "+ENCR", "+CTICN", "+CTXG", "+CREG", "+CSQ", "+CMGS"}
 
 // Receive takes bytes read from the port, split anywhere.
 func (m *Modem) Receive(now time.Duration, data []byte) []Event {

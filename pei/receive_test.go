@@ -30,7 +30,7 @@ var forms = []struct{ name, input, want string }{
 	{"echo and prompt", "AT+CMGS=1,16\r\n> E000\x1a" + good, "1234567>1111111 C301"},
 	{"noise at power-on", "\x00\xff\xfe" + good, "1234567>1111111 C301"},
 	{"inside an answer", "+CREG: 1\r\n" + good + "OK\r\n", "1234567>1111111 C301"},
-	{"reports before the payload", "+CTSDSR: 12,1,0,2,0,16\r\n+ENCR: key 4\r\n+CTXG: 1,3\r\nOK\r\nC301\r\n", "1>2 C301"},
+	{"reports before the payload", "+CTSDSR: 12,1,0,2,0,16\r\n+ENCR: key 4\r\n+CTXG: 1,3\r\nOK\r\n+CME ERROR: 41\r\nC301\r\n", "1>2 C301"},
 	{"free text forges no header", "+ENCR: " + good, ""},
 	{"a short payload takes no line with it", "+CTSDSR: 12,1,0,2,0,32\r\nC301\r\n" + good, "garbled; 1234567>1111111 C301"},
 	{"a short payload is not continued", "+CTSDSR: 12,1,0,2,0,32\r\nC301\r\n0203\r\n", "garbled"},

@@ -5,9 +5,7 @@ import (
 	"fmt"
 	"maps"
 	"slices"
-	"strings"
 	"time"
-	"unicode"
 )
 
 const maxRecent = 64
@@ -120,12 +118,11 @@ func (g *Gate) judgePlain(program string, call Call) Verdict {
 
 // open tries every key that fits on every reading of the call.
 func (g *Gate) open(now time.Duration, auth Auth, call Call) (opened, Verdict) {
-	var wrong, unknown *envelope
+	failure, keyTried, plain := refuse(WrongCheckValue, "no readable header"), false, looksPlain(call)
 	for n, words := range g.copies.readings(now, call) {
 		for _, e := range envelopes(auth, words) {
-			// One plain text in 256 passes the CRC of a raw header by chance.
-			if e.base64 || !legible(call) {
-				unknown = &e
+			if !keyTried {
+				failure = refuse(NoKey, fmt.Sprintf("key index %d", e.index))
 			}
 			for i := range g.settings.Keys {
 				key := &g.settings.Keys[i]
@@ -135,31 +132,19 @@ func (g *Gate) open(now time.Duration, auth Auth, call Call) (opened, Verdict) {
 				if text, ok := e.open(&key.Secret); ok {
 					return opened{e, &key.Secret, text, n > 0}, Verdict{}
 				}
-				wrong = &e
+				failure, keyTried = refuse(WrongCheckValue, fmt.Sprintf("key index %d", e.index)), true
+				plain = plain && (e.base64 || n > 0) // raw ciphertext can be legible by chance
 			}
 		}
 	}
 	g.copies.keep(now, call)
 	switch {
-	case wrong != nil:
-		return opened{}, refuse(WrongCheckValue, fmt.Sprintf("key index %d", wrong.index))
-	case unknown != nil:
-		return opened{}, refuse(NoKey, fmt.Sprintf("key index %d", unknown.index))
-	case !legible(call):
-		return opened{}, refuse(WrongCheckValue, "no readable header")
 	case len(call.Words) == 0:
-		return opened{}, refuse(PlainText, "tone only")
+		failure = refuse(PlainText, "tone only")
+	case plain:
+		failure = refuse(PlainText, "")
 	}
-	return opened{}, refuse(PlainText, "")
-}
-
-// legible reports whether a call reads as text, and so is no raw ciphertext with a damaged header.
-func legible(call Call) bool {
-	const headerWords = 6 // in Base64, the longer form
-	if slices.ContainsFunc(call.Words[:min(len(call.Words), headerWords)], func(w Word) bool { return w.Damaged }) {
-		return false
-	}
-	return !strings.ContainsFunc(call.Text(), func(r rune) bool { return unicode.IsControl(r) && !unicode.IsSpace(r) })
+	return opened{}, failure
 }
 
 func (g *Gate) judgeGenuine(now time.Duration, clock Clock, sub Subscription, a Address, m opened) Verdict {

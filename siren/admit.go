@@ -10,15 +10,7 @@ import (
 
 // admit decides whether an order is a repeat, a known alarm, or a new run.
 func (e *Engine) admit(now time.Duration, l *lane, p Program, o Order) {
-	rivals := l.runs()
-	// Once the opposite signal has been ordered, what came before it no longer
-	// stands for this order: the last signal heard must be the last one ordered.
-	for i, r := range slices.Backward(rivals) {
-		if r.program.Name == opposite(p.Name) {
-			rivals = rivals[i+1:]
-			break
-		}
-	}
+	rivals := slices.DeleteFunc(l.runs(), func(r *run) bool { return r.superseded })
 	for _, r := range rivals {
 		if r.has(o.Codes) && e.holds(now, r) {
 			e.dismiss(o, Refused, repeatCause(now, r))
@@ -50,10 +42,14 @@ func (e *Engine) admit(now time.Duration, l *lane, p Program, o Order) {
 	case len(l.queue) > e.settings.Queue:
 		l.dequeue(r)
 		e.dismiss(o, Refused, "the queue is full")
+		return
 	case e.lockedUntil(l, r) > now:
 		e.answer(r, Stored, "waits for its lockout to end")
 	default:
 		e.answer(r, Stored, "the output is busy")
+	}
+	for _, earlier := range rivals {
+		earlier.superseded = earlier.program.Name == opposite(p.Name)
 	}
 }
 

@@ -16,6 +16,9 @@ type run struct {
 	started   bool
 	ended     bool
 	closed    bool // its orders have had their last word
+	// The opposite signal has been ordered since, so a new order for this one is
+	// no repeat: the last signal heard must be the last one ordered.
+	superseded bool
 
 	answer Kind // Stored, Fired or NotFired once given
 	cause  string
@@ -38,10 +41,11 @@ func (r *run) unconfirmed() bool { return r.started && r.answer != Fired && r.an
 
 // Lockout is a finished run whose codes are still locked out, in the form that survives a restart.
 type Lockout struct {
-	Program string          `json:"program"`
-	Codes   map[Path][]Code `json:"codes"`
-	Age     time.Duration   `json:"age_ns"` // since the run's start
-	Fired   bool            `json:"fired"`
+	Program    string          `json:"program"`
+	Codes      map[Path][]Code `json:"codes"`
+	Age        time.Duration   `json:"age_ns"` // since the run's start
+	Fired      bool            `json:"fired"`
+	Superseded bool            `json:"superseded,omitempty"` // the opposite signal has been ordered since
 }
 
 // Lockouts returns the lockouts that a restart must keep, oldest first.
@@ -56,7 +60,7 @@ func (e *Engine) Lockouts(now time.Duration) []Lockout {
 			for _, o := range r.orders {
 				codes[o.Path] = o.Codes
 			}
-			kept = append(kept, Lockout{Program: r.program.Name, Codes: codes, Age: now - r.start, Fired: r.answer == Fired})
+			kept = append(kept, Lockout{Program: r.program.Name, Codes: codes, Age: now - r.start, Fired: r.answer == Fired, Superseded: r.superseded})
 		}
 	}
 	return kept
@@ -69,7 +73,7 @@ func (e *Engine) Restore(now time.Duration, lockouts []Lockout) {
 		if !known {
 			continue
 		}
-		r := &run{program: program, start: now - max(kept.Age, 0), started: true, ended: true, closed: true, answer: NotFired}
+		r := &run{program: program, start: now - max(kept.Age, 0), started: true, ended: true, closed: true, superseded: kept.Superseded, answer: NotFired}
 		if kept.Fired {
 			r.answer = Fired
 		}

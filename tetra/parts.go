@@ -21,6 +21,7 @@ type Reader struct{ sets []*partSet }
 type Reading struct {
 	Alert       *Alert // nil while the list is incomplete, and for a part that adds only text
 	Part, Parts int    // 1 of 1 for a short callout
+	Whole       bool   // all parts are there, and so all of the alert's text
 }
 
 type setKey struct {
@@ -46,7 +47,7 @@ func (r *Reader) Read(now time.Duration, sds SDS) (Reading, error) {
 	}
 	if t.pid == pidCallout {
 		alert, err := parseAlert(t.body)
-		return Reading{Alert: alert, Part: 1, Parts: 1}, err
+		return Reading{Alert: alert, Part: 1, Parts: 1, Whole: true}, err
 	}
 	key, number, payload, err := parsePart(t.body)
 	if err != nil {
@@ -56,12 +57,12 @@ func (r *Reader) Read(now time.Duration, sds SDS) (Reading, error) {
 	set := r.setFor(now, key, number, payload)
 	set.parts[number-1] = append([]byte{}, payload...)
 
-	reading := Reading{Part: number, Parts: key.total}
+	body, whole := set.joined()
+	reading := Reading{Part: number, Parts: key.total, Whole: whole}
 	// References come round quickly, so a part 1 is always judged afresh.
 	if set.judged && number != 1 {
 		return reading, nil
 	}
-	body, whole := set.joined()
 	reading.Alert, err = parseAlert(body)
 	if errors.Is(err, errIncomplete) && !whole {
 		return reading, nil

@@ -102,13 +102,14 @@ func (c decodeCommand) newJudge(cfg *config.Config) func(pocsag.Event, *callLine
 	if c.Config == "" {
 		return func(pocsag.Event, *callLine) {}
 	}
-	var settings pocsag.Settings
-	if cfg.POCSAG != nil {
-		settings = cfg.POCSAG.Calls
-	}
-	gate, start, early := pocsag.NewGate(settings, pocsag.Memory{}), cmp.Or(c.At, time.Now()), map[pocsag.Address]pocsag.Verdict{}
+	cabinet := cmp.Or(cfg.POCSAG, &config.POCSAG{})
+	gate, start, early := pocsag.NewGate(cabinet.Calls, pocsag.Memory{}), cmp.Or(c.At, time.Now()), map[pocsag.Address]pocsag.Verdict{}
 	proven := !c.At.IsZero()
 	return func(e pocsag.Event, line *callLine) {
+		if baud := cabinet.Signal.Baud; baud != 0 && baud != e.Call.Baud {
+			line.Verdict, line.Cause = "not ours", fmt.Sprintf("the cabinet listens at %d bit/s only", baud)
+			return
+		}
 		v := gate.Judge(e.At, pocsag.Clock{Now: start.Add(e.At), Proven: proven}, e)
 		if e.Kind != pocsag.Completed {
 			if v.Outcome != pocsag.Ignored {
@@ -146,6 +147,7 @@ type alertLine struct {
 	SubAddresses []tetra.SubAddress `json:"sub_addresses"`
 	Coding       uint8              `json:"coding"`
 	Text         string             `json:"text"`
+	TextWhole    bool               `json:"text_whole"`
 	Parts        int                `json:"parts"`
 	Encrypted    bool               `json:"encrypted"`
 	Network      string             `json:"network,omitempty"`
@@ -157,8 +159,9 @@ func (l alertLine) String() string {
 	for i, sub := range l.SubAddresses {
 		subs[i] = fmt.Sprintf("%d (0x%04X)", sub, uint16(sub))
 	}
-	return fmt.Sprintf("  alert %d, severity %d, coding %02X%s\n  sub-addresses: %s\n  text: %s",
-		l.Number, l.Severity, l.Coding, plain.Text(l.suffix()), cmp.Or(strings.Join(subs, ", "), "none"), plain.Text(l.Text))
+	label := map[bool]string{true: "text", false: "text so far"}[l.TextWhole]
+	return fmt.Sprintf("  alert %d, severity %d, coding %02X%s\n  sub-addresses: %s\n  %s: %s",
+		l.Number, l.Severity, l.Coding, plain.Text(l.suffix()), cmp.Or(strings.Join(subs, ", "), "none"), label, plain.Text(l.Text))
 }
 
 // decodePortLog prints the alerts, and for a person also every other SDS with why it is none.
@@ -199,7 +202,7 @@ func (c decodeCommand) decodePortLog(r *recording, cfg *config.Config) error {
 				if alerts++; reading.Parts > 1 {
 					aside("  part %d of %d", reading.Part, reading.Parts)
 				}
-				line := alertLine{sds.From, sds.To, alert.Number, alert.Severity, alert.SubAddresses, alert.Coding, alert.Text, reading.Parts, sds.Encrypted, sds.Network, judgement{}}
+				line := alertLine{sds.From, sds.To, alert.Number, alert.Severity, alert.SubAddresses, alert.Coding, alert.Text, reading.Whole, reading.Parts, sds.Encrypted, sds.Network, judgement{}}
 				if c.Config != "" {
 					line.judgement = judgeAlert(verdict)
 				}
@@ -238,6 +241,8 @@ func judgeAlert(v tetra.Verdict) judgement {
 		return judgement{Verdict: "accepted", Program: strings.Join(programs, ", ")}
 	case tetra.NotOurs:
 		return judgement{Verdict: "not ours", Cause: v.Cause}
+	case tetra.Repeat: // a log has no times
+		return judgement{Verdict: "refused", Cause: v.Cause + ", if it came within 5 min"}
 	}
 	return judgement{Verdict: "refused", Cause: v.Cause}
 }

@@ -71,9 +71,11 @@ func (s *Station) act(o openOrder) {
 	case config.ActionStop:
 		s.stop(o.Source)
 	case config.ActionSwitchOff:
-		s.switchOffFor(MaxSwitchOff, false, o.Source)
+		s.switchOffFor(&s.off.radioUntil, MaxSwitchOff, o.Source)
 	case config.ActionSwitchOn:
-		s.endSwitchOff(o.Source)
+		if s.endSwitchOff(&s.off.radioUntil, o.Source); s.off.cause() != "" {
+			code = feedback.NotFired
+		}
 	}
 	s.reply(o.Callout, code)
 }

@@ -35,8 +35,10 @@ type (
 
 func (e RunProgram) apply(s *Station) {
 	// A test that waited in the queue could sound when the technician's hands are in the cabinet.
-	if state, _ := s.engine.State(); state == siren.Sounding || state == siren.Delaying || s.engine.Waiting() > 0 {
-		s.note(record.Record{Event: record.Refused, Source: BySerialPort, Program: e.Name, Cause: "a program is running; wait for its end, or stop it"})
+	const briefPause = 5 * time.Second
+	state, _ := s.engine.State()
+	if soon := state == siren.Idle || state == siren.Pausing && s.cfg.Siren.Pause <= briefPause; !soon || s.engine.Waiting() > 0 {
+		s.note(record.Record{Event: record.Refused, Source: BySerialPort, Program: e.Name, Cause: "a program or its pause is running; wait for its end, or stop it"})
 		return
 	}
 	s.order(openOrder{Source: BySerialPort, Program: e.Name}, siren.Service, "", siren.Code("service "+e.Name))
@@ -48,10 +50,17 @@ func (StopAll) apply(s *Station) {
 }
 
 func (e SwitchOff) apply(s *Station) {
-	s.switchOffFor(min(e.For, MaxSwitchOff), e.DryRun, BySerialPort)
+	by := BySerialPort
+	if s.off.dryRun = e.DryRun; e.DryRun {
+		by += " (dry run)"
+	}
+	s.switchOffFor(&s.off.until, min(e.For, MaxSwitchOff), by)
 }
 
-func (SwitchOn) apply(s *Station) { s.endSwitchOff(BySerialPort) }
+func (SwitchOn) apply(s *Station) {
+	s.endSwitchOff(&s.off.until, BySerialPort)
+	s.endSwitchOff(&s.off.radioUntil, BySerialPort)
+}
 
 func (LiftLock) apply(s *Station) {
 	if s.off.locked {

@@ -14,30 +14,32 @@ import (
 // State is what survives a restart. Its JSON is a stored format: add to it, and change nothing.
 // Times in it are ages, so that no clock can stretch a wait beyond its configured length.
 type State struct {
-	At        time.Time          `json:"at"` // by the system clock
-	Lockouts  []siren.Lockout    `json:"lockouts,omitempty"`
-	Orders    []openOrder        `json:"orders,omitempty"`
-	Heard     []tetra.Heard      `json:"heard,omitempty"`
-	Outbox    []feedback.Message `json:"outbox,omitempty"`
-	ReportTo  []tetra.ISSI       `json:"report_to,omitempty"`
-	Faults    map[string]string  `json:"faults,omitempty"`
-	Raised    []feedback.Code    `json:"raised,omitempty"`
-	Off       savedOff           `json:"off"`
-	Clock     clock              `json:"clock"`
-	LastAlarm *record.Record     `json:"last_alarm,omitempty"`
+	At         time.Time          `json:"at"` // by the system clock
+	Lockouts   []siren.Lockout    `json:"lockouts,omitempty"`
+	Orders     []openOrder        `json:"orders,omitempty"`
+	Heard      []tetra.Heard      `json:"heard,omitempty"`
+	Outbox     []feedback.Message `json:"outbox,omitempty"`
+	ReportTo   []tetra.ISSI       `json:"report_to,omitempty"`
+	Faults     map[string]string  `json:"faults,omitempty"`
+	Raised     []feedback.Code    `json:"raised,omitempty"`
+	Off        savedOff           `json:"off"`
+	Clock      clock              `json:"clock"`
+	SelfTestIn time.Duration      `json:"self_test_in_ns,omitempty"`
+	LastAlarm  *record.Record     `json:"last_alarm,omitempty"`
 }
 
 // Save returns a copy of the state, which another goroutine may keep.
 func (s *Station) Save(now Now) State {
 	state := State{
-		At:        now.Wall.UTC(),
-		Lockouts:  s.engine.Lockouts(now.Mono),
-		Orders:    slices.Clone(s.orders.open),
-		Faults:    maps.Clone(s.faults.standing),
-		Raised:    slices.Clone(s.faults.raised),
-		Off:       s.off.save(now.Mono),
-		Clock:     s.clock,
-		LastAlarm: s.orders.lastAlarm,
+		At:         now.Wall.UTC(),
+		Lockouts:   s.engine.Lockouts(now.Mono),
+		Orders:     slices.Clone(s.orders.open),
+		Faults:     maps.Clone(s.faults.standing),
+		Raised:     slices.Clone(s.faults.raised),
+		Off:        s.off.save(now.Mono),
+		Clock:      s.clock,
+		SelfTestIn: timeLeft(now.Mono, s.selfTestAt),
+		LastAlarm:  s.orders.lastAlarm,
 	}
 	if s.radio != nil {
 		state.Outbox, state.ReportTo = s.radio.outbox.Pending(now.Mono), s.cfg.TETRA.Feedback.ReportTo
@@ -66,6 +68,9 @@ func (state State) agedTo(wall time.Time) State {
 	for i := range state.Outbox {
 		state.Outbox[i].Age += down
 	}
-	state.Off.Left -= down
+	state.Off.Left, state.Off.RadioLeft = state.Off.Left-down, state.Off.RadioLeft-down
+	if state.SelfTestIn != 0 {
+		state.SelfTestIn = max(state.SelfTestIn-down, 1)
+	}
 	return state
 }

@@ -4,6 +4,7 @@
 package station
 
 import (
+	"cmp"
 	"math/rand/v2"
 	"time"
 
@@ -15,7 +16,10 @@ import (
 	"github.com/sirene/sirene/siren"
 )
 
-const maxRecordText = 300
+const (
+	maxRecordText      = 300
+	selfTestAfterStart = 2 * time.Minute
+)
 
 // Station is for one goroutine.
 type Station struct {
@@ -59,7 +63,9 @@ func New(now Now, cfg *config.Config, random *rand.Rand, saved State, memory poc
 		s.briefNewTargets(saved.ReportTo)
 	}
 	if cfg.SelfTest > 0 {
-		s.selfTestAt = s.now + cfg.SelfTest
+		// Restarts must not put it off for ever. One that is overdue waits until the paths have shown their state.
+		s.selfTestAt = s.now + min(cfg.SelfTest, max(cmp.Or(saved.SelfTestIn, cfg.SelfTest), selfTestAfterStart))
+		s.out.SaveState = saved.SelfTestIn == 0
 	}
 	s.restoreOrders(saved)
 	return s, nil
@@ -108,7 +114,7 @@ func (s *Station) Handle(now Now, e Event) Effects {
 
 // Deadline is when the station must next get a Tick.
 func (s *Station) Deadline() time.Duration {
-	due := min(s.engine.Deadline(), s.watch.deadline(), s.off.until, s.throttle.deadline(), s.selfTestAt)
+	due := min(s.engine.Deadline(), s.watch.deadline(), s.off.until, s.off.radioUntil, s.throttle.deadline(), s.selfTestAt)
 	if s.radio != nil {
 		due = min(due, s.radio.deadline())
 	}

@@ -4,7 +4,6 @@ import (
 	"maps"
 	"time"
 
-	"github.com/sirene/sirene/internal/deadline"
 	"github.com/sirene/sirene/internal/record"
 	"github.com/sirene/sirene/pei"
 	"github.com/sirene/sirene/siren"
@@ -53,8 +52,8 @@ func (s *Station) Status() Status {
 		LastAlarm: s.orders.lastAlarm,
 	}
 	status.State, status.Program = s.engine.State()
-	if s.off.until != deadline.Never && !s.off.locked {
-		status.OffSeconds = int((s.off.until - s.now + time.Second - 1) / time.Second)
+	if off := s.off.save(s.now); !off.Locked {
+		status.OffSeconds = int((max(off.Left, off.RadioLeft) + time.Second - 1) / time.Second)
 	}
 	for _, p := range s.watch.pins {
 		if p.known {

@@ -11,35 +11,44 @@ import (
 // MaxSwitchOff is the longest that one order switches the siren off. Only a lock command has no end.
 const MaxSwitchOff = 24 * time.Hour
 
-// switchOff is the reasons for which the siren stays silent on purpose.
+// switchOff is the reasons for which the siren stays silent on purpose. The
+// technician's and the control room's are apart: a callout must not arm a siren that someone is working on.
 type switchOff struct {
-	locked bool
-	until  time.Duration
-	dryRun bool
-	barred string // what the engine was last told
+	locked     bool
+	until      time.Duration // by the service port
+	dryRun     bool
+	radioUntil time.Duration // by a callout
+	barred     string        // what the engine was last told
 }
 
-// savedOff outlasts a restart, since someone may be working on the siren.
+// savedOff outlasts a restart.
 type savedOff struct {
-	Locked bool          `json:"locked,omitempty"`
-	Left   time.Duration `json:"left_ns,omitempty"`
-	DryRun bool          `json:"dry_run,omitempty"`
+	Locked    bool          `json:"locked,omitempty"`
+	Left      time.Duration `json:"left_ns,omitempty"`
+	DryRun    bool          `json:"dry_run,omitempty"`
+	RadioLeft time.Duration `json:"radio_left_ns,omitempty"`
 }
 
 func restoreSwitchOff(now time.Duration, saved savedOff) switchOff {
-	off := switchOff{locked: saved.Locked, until: deadline.Never}
-	if saved.Left > 0 {
-		off.until, off.dryRun = now+min(saved.Left, MaxSwitchOff), saved.DryRun
+	end := func(left time.Duration) time.Duration {
+		if left <= 0 {
+			return deadline.Never
+		}
+		return now + min(left, MaxSwitchOff)
 	}
-	return off
+	return switchOff{locked: saved.Locked, until: end(saved.Left), dryRun: saved.DryRun && saved.Left > 0, radioUntil: end(saved.RadioLeft)}
 }
 
 func (o switchOff) save(now time.Duration) savedOff {
-	saved := savedOff{Locked: o.locked, DryRun: o.dryRun}
-	if o.until != deadline.Never {
-		saved.Left = o.until - now
+	return savedOff{Locked: o.locked, Left: timeLeft(now, o.until), DryRun: o.dryRun, RadioLeft: timeLeft(now, o.radioUntil)}
+}
+
+// timeLeft is 0 for what has no end.
+func timeLeft(now, end time.Duration) time.Duration {
+	if end == deadline.Never {
+		return 0
 	}
-	return saved
+	return end - now
 }
 
 func (o switchOff) cause() string {
@@ -50,29 +59,36 @@ func (o switchOff) cause() string {
 		return "dry run: the relay stays open"
 	case o.until != deadline.Never:
 		return "switched off"
+	case o.radioUntil != deadline.Never:
+		return "switched off by a callout"
 	}
 	return ""
 }
 
-func (s *Station) switchOffFor(d time.Duration, dryRun bool, by string) {
-	s.off.until, s.off.dryRun = s.now+d, dryRun
-	cause := "for " + textfile.FormatDuration(d)
-	if dryRun {
-		cause = "dry run " + cause
-	}
-	s.offChanged(record.SwitchedOff, by, cause)
+// switchOffFor sets one of the two ends in s.off.
+func (s *Station) switchOffFor(end *time.Duration, d time.Duration, by string) {
+	*end = s.now + d
+	s.offChanged(record.SwitchedOff, by, "for "+textfile.FormatDuration(d))
 }
 
-func (s *Station) endSwitchOff(by string) {
-	if s.off.until != deadline.Never {
-		s.off.until, s.off.dryRun = deadline.Never, false
-		s.offChanged(record.SwitchedOn, by, s.off.cause())
+func (s *Station) endSwitchOff(end *time.Duration, by string) {
+	if *end == deadline.Never {
+		return
 	}
+	*end = deadline.Never
+	s.off.dryRun = s.off.dryRun && s.off.until != deadline.Never
+	cause := s.off.cause()
+	if cause != "" {
+		cause = "but still " + cause
+	}
+	s.offChanged(record.SwitchedOn, by, cause)
 }
 
 func (s *Station) endSwitchOffIfDue() {
-	if s.now >= s.off.until {
-		s.endSwitchOff("timer")
+	for _, end := range []*time.Duration{&s.off.until, &s.off.radioUntil} {
+		if s.now >= *end {
+			s.endSwitchOff(end, "timer")
+		}
 	}
 }
 
