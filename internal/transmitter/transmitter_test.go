@@ -84,6 +84,14 @@ func TestFadingIsRayleigh(t *testing.T) {
 	}
 }
 
+func TestAngleAgreesWithPhase(t *testing.T) {
+	for want := -3.14; want < 3.14; want += 0.01 {
+		if got := angle(cmplx.Rect(7, want)); math.Abs(got-want) > 0.1*math.Pi/halfTurn {
+			t.Errorf("angle %.6f, want %.6f", got, want)
+		}
+	}
+}
+
 func TestEdges(t *testing.T) {
 	edges := Edges([]uint32{0x00FF0000}, 1000)
 	want := []Edge{{575 * time.Millisecond, false}, {584 * time.Millisecond, true}, {592 * time.Millisecond, false}, {608 * time.Millisecond, false}}

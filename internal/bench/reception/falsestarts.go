@@ -93,20 +93,19 @@ func falseStarts(out io.Writer, o options) error {
 		baud   int
 		levels []float64
 	}{
-		{"nearest RICs", nearest, audio, 1200, []float64{6, 7, 8}},
-		{"nearest RICs", nearest, audio, 512, []float64{7}},
+		{"nearest RICs", nearest, audio, 1200, []float64{5, 6, 7}},
+		{"nearest RICs", nearest, audio, 512, []float64{6.5}},
 		{"nearest RICs", nearest, soundCard, 1200, []float64{10}},
-		{"nearest RICs", nearest, dataLine, 1200, []float64{9, 10, 11}},
-		{"other functions", functions, audio, 1200, []float64{7}},
-		{"noise after the carrier", nil, audio, 1200, []float64{7}},
-		{"noise after the carrier", nil, dataLine, 1200, []float64{11}},
+		{"nearest RICs", nearest, dataLine, 1200, []float64{10}},
+		{"other functions", functions, audio, 1200, []float64{6.5}},
+		{"noise after the carrier", nil, audio, 1200, []float64{6.5}},
 	} {
 		for _, level := range trial.levels {
 			n, err := sendWords(channel{source: trial.source, baud: trial.baud, ebN0: level}, trial.choice, o.words)
 			if err != nil {
 				return err
 			}
-			fmt.Fprintf(out, "| %s, %d bit/s | %.0f dB | %s | %d | %d | %d | %d | %.1e |\n",
+			fmt.Fprintf(out, "| %s, %d bit/s | %g dB | %s | %d | %d | %d | %d | %.1e |\n",
 				trial.source, trial.baud, level, trial.what, n.words, n.right, n.wrong, n.own, upperBound(n.wrong)/float64(n.words))
 		}
 	}

@@ -87,14 +87,14 @@ type timing struct {
 	allocated    uint64
 }
 
-// timeDecoder takes the quickest of many short runs on one thread, which is the one that other programs disturbed least.
+// timeDecoder takes the quickest of several runs, which is the one that other programs disturbed least.
 func timeDecoder(s pocsag.Signal, signal []byte) (timing, error) {
-	const runs, readSize = 25, 16 << 10
+	const runs, readSize = 10, 16 << 10
 	best := timing{took: math.MaxInt64}
 	for range runs {
 		var before, after runtime.MemStats
 		runtime.ReadMemStats(&before)
-		start := time.Now()
+		start := cpuTime()
 		d, err := newDecoder(s, func(pocsag.Call) {})
 		if err != nil {
 			return best, err
@@ -104,7 +104,7 @@ func timeDecoder(s pocsag.Signal, signal []byte) (timing, error) {
 				return best, err
 			}
 		}
-		took := time.Since(start)
+		took := cpuTime() - start
 		runtime.ReadMemStats(&after)
 		best = timing{d.Position(), min(best.took, took), after.TotalAlloc - before.TotalAlloc}
 	}
