@@ -142,13 +142,17 @@ func (b *builder) path(v value) string {
 }
 
 func (b *builder) port(t *table, defaultBaud int) (path string, baud int) {
-	v := t.need("port", `"/dev/ttyUSB0"`)
-	path = b.path(v)
-	if other, taken := b.ports[path]; taken && path != "" {
-		t.fail(v.line, "port %s is also that of [%s]; give each its own", path, other)
+	return b.device(t, t.need("port", `"/dev/ttyUSB0"`)), t.get("baud").integer(defaultBaud, 1200, 921600)
+}
+
+// device reads the path of something that two readers cannot share.
+func (b *builder) device(t *table, v value) string {
+	path := b.path(v)
+	if other, taken := b.ports[filepath.Clean(path)]; taken && path != "" {
+		t.fail(v.line, "%s %s is also that of [%s]; give each its own", v.name, path, other)
 	}
-	b.ports[path] = t.name
-	return path, t.get("baud").integer(defaultBaud, 1200, 921600)
+	b.ports[filepath.Clean(path)] = t.name
+	return path
 }
 
 func (b *builder) readService(t *table) {

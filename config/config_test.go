@@ -75,6 +75,7 @@ func TestProblemsNameFileLineCauseAndMend(t *testing.T) {
 		{head + "[tetra]\nport = \"x\"\nreport_to = [1, 2, 3, 4, 5, 6]", "", "c:7: report_to has more than 5"},
 		{head + "[tetra]\nport = \"x\"\nstartup = [\"atz\"]", "", "c:7: \"atz\" would be sent every 20 s"},
 		{head + "[tetra]\nport = \"x\"\n[service]\nport = \"x\"", "", "c:8: port x is also that of [tetra]"},
+		{head + "[pocsag]\nfile = \"./x\"\n[tetra]\nport = \"x\"", "", "c:8: port x is also that of [pocsag]"},
 		{head + page + "ric = 2007665\nauth = \"none\"", "", "c:8: RIC 2007665 collides with the idle word; ask the network operator for another"},
 		{head + page + "ric = 16\nauth = \"none\"", "", "c:8: warning: RIC 16 is a multiple of 8"},
 		{head + page + "ric = 9", "", "c:7: [pocsag.ric] lacks auth"},

@@ -60,7 +60,7 @@ func (b *builder) readSource(t *table) {
 	if sources != 1 {
 		t.fail(t.line, "[pocsag] has %d sources; give exactly one of command, file and line", sources)
 	}
-	c.File = b.path(file)
+	c.File = b.device(t, file)
 	for _, word := range command.each() {
 		c.Command = append(c.Command, word.str("-"))
 	}

@@ -83,7 +83,7 @@ func (a *acceptance) add(name, title string, s *script) {
 	// The rig sends no traffic to keep up coverage, and a scheduled self-test may fall into any scenario.
 	for _, o := range a.cfg.Board.Outputs {
 		if o.Role == config.RoleLamp {
-			fmt.Fprintf(s, "0s..%v allow %s on\n0s..%[1]v allow %[2]s off\n", end, o.Name)
+			fmt.Fprintf(s, "0s..%v allow output %s on\n0s..%[1]v allow output %[2]s off\n", end, o.Name)
 		}
 	}
 	if t := a.cfg.TETRA; t != nil {
@@ -116,7 +116,7 @@ func (a *acceptance) expectProgram(s *script, p siren.Program, arrives time.Dura
 	for _, step := range p.Steps[:len(p.Steps)-(len(p.Steps)+1)%2] {
 		steps = append(steps, step.String())
 	}
-	s.expect(arrives+p.StartDelay, max(p.Length(), a.cfg.Siren.Lockout), "%s %s", p.Output, strings.Join(steps, " "))
+	s.expect(arrives+p.StartDelay, max(p.Length(), a.cfg.Siren.Lockout), "output %s %s", p.Output, strings.Join(steps, " "))
 	return arrives + p.StartDelay
 }
 
@@ -124,7 +124,7 @@ func (a *acceptance) testRIC(sub pocsag.Subscription) {
 	calls := a.cfg.POCSAG.Calls
 	ours := func(address pocsag.Address) bool {
 		return slices.ContainsFunc(calls.Subscriptions, func(s pocsag.Subscription) bool {
-			return s.RIC == address.RIC && s.Programs[address.Function] != ""
+			return s.RIC == address.RIC && (s.Programs[address.Function] != "" || s.Maintenance)
 		})
 	}
 	for f := range pocsag.Function(4) {
@@ -133,22 +133,24 @@ func (a *acceptance) testRIC(sub pocsag.Subscription) {
 		if !ok {
 			continue
 		}
-		s := &script{}
-		for _, near := range []pocsag.Address{{RIC: sub.RIC - 1, Function: f}, {RIC: sub.RIC + 1, Function: f}, {RIC: sub.RIC ^ 8, Function: f}, {RIC: sub.RIC, Function: f ^ 1}, {RIC: sub.RIC, Function: f ^ 2}} {
-			if near.RIC <= maxRIC && !ours(near) {
-				s.stimulus(3*time.Second, "page %s", near)
-			}
-		}
 		proof := ""
 		if calls.Passwords[address] != "" && sub.Auth != pocsag.AuthNone {
 			proof = " password"
 		}
+		s := &script{}
 		if sub.Auth != pocsag.AuthNone && (!sub.Mixed || proof != "") {
 			s.stimulus(longestPage, `page %s text "-"`, address)
 		}
 		if sub.Auth.Encrypted() {
 			s.stimulus(longestPage, "page %s%s key %s", address, proof, strings.Repeat("5A", 31)+"00")
 			proof += " sealed"
+		}
+		// With all the proof of the genuine call, or authentication alone would keep them out.
+		for _, near := range []pocsag.Address{{RIC: sub.RIC - 1, Function: f}, {RIC: sub.RIC + 1, Function: f}, {RIC: sub.RIC ^ 8, Function: f}, {RIC: sub.RIC, Function: f ^ 1}, {RIC: sub.RIC, Function: f ^ 2}} {
+			if near.RIC <= maxRIC && !ours(near) {
+				s.stimulus(longestPage, "page %s like %s%s", near, address, proof)
+				fmt.Fprintf(s, "%v..%v forbid record refused \"POCSAG %s\"\n", s.at, s.end, near)
+			}
 		}
 		s.stimulus(0, "page %s%s", address, proof)
 		a.expectProgram(s, p, longestPage)

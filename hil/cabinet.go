@@ -5,6 +5,7 @@ import (
 	"errors"
 	"fmt"
 	"io/fs"
+	"regexp"
 	"strings"
 
 	"github.com/pelletier/go-toml/v2"
@@ -110,12 +111,23 @@ func buildCabinet(name string, sections map[string]section) (cabinetFiles, *conf
 	}
 	cfg, problems := files.check()
 	for i, p := range problems {
-		// The merged configuration has lines of its own, so only the keys' can be told.
-		if problems[i].File, problems[i].Line = name, sections["config"].line; p.File == keysName {
+		if problems[i].File, problems[i].Line = name, sections["config"].lineAbout(p.Text); p.File == keysName {
 			problems[i].Line = sections["keys"].line + p.Line
 		}
 	}
 	return files, cfg, problems.Err()
+}
+
+var quotedWord = regexp.MustCompile(`"([^"]+)"`)
+
+// lineAbout guesses which line a problem is about, since the merged configuration has lines of its own.
+func (s section) lineAbout(problem string) int {
+	if word := quotedWord.FindStringSubmatch(problem); word != nil {
+		if i := strings.Index(strings.ToLower(s.text), strings.ToLower(word[1])); i >= 0 {
+			return s.line + 1 + strings.Count(strings.ToLower(s.text)[:i], "\n")
+		}
+	}
+	return s.line
 }
 
 func newCabinetFiles(doc document, keys []byte) (cabinetFiles, error) {

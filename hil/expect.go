@@ -14,10 +14,11 @@ import (
 
 // expectation is what must be seen within a span of time or, if optional, may be seen there any number of times.
 type expectation struct {
-	line     int
-	text     string
-	from, to time.Duration
-	optional bool
+	line      int
+	text      string
+	from, to  time.Duration
+	optional  bool
+	forbidden bool // for records, which unlike all else may come unasked
 
 	sequence []observation   // in this order; of them, only what is set counts
 	steps    []time.Duration // for an output: the times between the edges after the first
@@ -32,13 +33,17 @@ func (e expectation) length() (sum time.Duration) {
 
 var tones = regexp.MustCompile(`^(\d{1,3})[x×](.+)$`)
 
-func (p *parser) parseExpectation(w *words, text string, optional bool) {
-	e := expectation{line: p.line, text: text, from: max(p.from, 0), to: max(p.to, 0), optional: optional}
-	subjects := []string{"code", "receipt", "sds", "record"}
+func (p *parser) parseExpectation(w *words, text, verb string) {
+	e := expectation{line: p.line, text: text, from: max(p.from, 0), to: max(p.to, 0), optional: verb == "allow", forbidden: verb == "forbid"}
+	var outputs []string
 	for _, o := range p.cfg.Board.Outputs {
 		if o.Role != config.RoleHeartbeat {
-			subjects = append(subjects, o.Name)
+			outputs = append(outputs, o.Name)
 		}
+	}
+	subjects := append([]string{"code", "receipt", "sds", "record", "output"}, outputs...)
+	if e.forbidden {
+		subjects = []string{"record"}
 	}
 	switch subject := w.choice("what is expected", subjects...); subject {
 	case "code", "receipt", "sds":
@@ -55,6 +60,9 @@ func (p *parser) parseExpectation(w *words, text string, optional bool) {
 		}
 		e.sequence = []observation{want}
 	default:
+		if subject == "output" { // for one whose name is a word of this language
+			subject = w.choice("an output", outputs...)
+		}
 		p.pins[subject] = true
 		e.parseEdges(w, subject)
 	}

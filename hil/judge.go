@@ -105,14 +105,18 @@ func (r *Result) judge(slack time.Duration) {
 	expectations := slices.Clone(s.expectations)
 	slices.SortStableFunc(expectations, func(a, b expectation) int { return cmp.Compare(a.to, b.to) })
 	for _, e := range expectations {
-		if !e.optional {
+		if !e.optional && !e.forbidden {
 			r.seek(e, slack)
 		}
 	}
 	for _, e := range expectations {
 		for i, o := range r.seen {
-			if e.optional && o.at >= e.from-slack && o.at <= e.to+slack && slices.ContainsFunc(e.sequence, o.fits) {
+			switch {
+			case o.at < e.from-slack || o.at > e.to+slack || !slices.ContainsFunc(e.sequence, o.fits):
+			case e.optional:
 				r.seen[i].explained = true
+			case e.forbidden:
+				r.fail(e.line, "no such record", fmt.Sprintf("%v at %s", o, seconds(o.at)))
 			}
 		}
 	}

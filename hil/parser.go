@@ -68,13 +68,13 @@ func (p *parser) parseHeader(w *words) {
 func (p *parser) parseTimed(w *words) {
 	p.parseTime(w)
 	text := w.text()
-	verbs := append(slices.Sorted(maps.Keys(stimuli)), "expect", "allow", "end")
+	verbs := append(slices.Sorted(maps.Keys(stimuli)), "expect", "allow", "forbid", "end")
 	switch verb := w.choice("a verb", verbs...); {
 	case w.err != nil:
-	case verb == "expect" || verb == "allow":
-		p.parseExpectation(w, text, verb == "allow")
+	case verb == "expect" || verb == "allow" || verb == "forbid":
+		p.parseExpectation(w, text, verb)
 	case p.from != p.to:
-		w.fail("only expect and allow take a span of time; give one time")
+		w.fail("only expect, allow and forbid take a span of time; give one time")
 	case verb == "end":
 		if p.end = p.from; p.end <= 0 {
 			w.fail("the end must come after the start")

@@ -16,6 +16,8 @@ const (
 	audioEvery  = 20 * time.Millisecond
 )
 
+var errNoService = errors.New("nothing answers on the service port; is the power off?")
+
 // realTime is what the two targets on real time share: the clock, the simulated radio, the audio and the service port.
 type realTime struct {
 	ctx    context.Context
@@ -149,7 +151,7 @@ func (rt *realTime) ask(request service.Request) (service.Response, error) {
 	rt.clientMu.Lock()
 	defer rt.clientMu.Unlock()
 	if rt.client == nil {
-		return service.Response{}, errors.New("the service port is not connected")
+		return service.Response{}, errNoService
 	}
 	return rt.client.Do(rt.ctx, request)
 }

@@ -140,7 +140,7 @@ func (t *Target) skips(s *Scenario) string {
 		return reason
 	}
 	if t.realTime && t.Longest > 0 && s.end > t.Longest {
-		return fmt.Sprintf("it lasts %s, and the limit on real time is %s", textfile.FormatDuration(s.end), textfile.FormatDuration(t.Longest))
+		return fmt.Sprintf("it lasts %s, and the limit on real time (--longest) is %s", textfile.FormatDuration(s.end), textfile.FormatDuration(t.Longest))
 	}
 	return ""
 }

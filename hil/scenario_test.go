@@ -7,6 +7,8 @@ import (
 	"path/filepath"
 	"strings"
 	"testing"
+
+	"github.com/sirene/sirene/pocsag"
 )
 
 const probe = "1s callout 1\n5s end\n%s\n-- config --\ntetra.reply_window = \"0s\"\ntetra.group = [{ gssi = 1111111, addresses = { 1 = \"probe\" } }]"
@@ -22,14 +24,15 @@ func TestWhatIsMissingOrUnexpectedFails(t *testing.T) {
 		tone + code: "ok      t.scn",
 		tone + "0s..5s allow code 57344 57345 to 1234567":      "ok      t.scn",
 		"1,0 s .. 2 s EXPECT Siren 1500 ms # typed\r\n" + code: "ok      t.scn",
-		tone:                                    "t.scn:1: callout 1\n      expected  nothing more\n      seen      code 57344 to 1234567 at 1.005 s",
-		code:                                    "seen      siren on at 1.000 s",
-		code + "1s expect siren 1.4s":           "t.scn:4: expect siren 1.4s\n      expected  siren off between 2.390 s and 2.410 s\n      seen      siren off at 2.500 s",
-		code + "2s expect siren 1.5s":           "expected  siren on between 1.990 s and 2.010 s",
-		tone + "1s expect code 57344 to 7":      "seen      code 57344 to 1234567",
-		tone + code + code:                      "seen      nothing of the kind",
-		tone + code + "1s expect lamp on":       "expected  lamp on",
-		tone + code + "1s expect record stored": "expected  record stored",
+		tone:                               "t.scn:1: callout 1\n      expected  nothing more\n      seen      code 57344 to 1234567 at 1.005 s",
+		code:                               "seen      siren on at 1.000 s",
+		code + "1s expect siren 1.4s":      "t.scn:4: expect siren 1.4s\n      expected  siren off between 2.390 s and 2.410 s\n      seen      siren off at 2.500 s",
+		code + "2s expect siren 1.5s":      "expected  siren on between 1.990 s and 2.010 s",
+		tone + "1s expect code 57344 to 7": "seen      code 57344 to 1234567",
+		tone + code + "0s..5s forbid record fired": "expected  no such record",
+		tone + code + code:                         "seen      nothing of the kind",
+		tone + code + "1s expect lamp on":          "expected  lamp on",
+		tone + code + "1s expect record stored":    "expected  record stored",
 	} {
 		if got := runProbe(t, expectations).String(); !strings.Contains(got, want) {
 			t.Errorf("%s\ngot  %s\nwant %s", expectations, got, want)
@@ -41,6 +44,8 @@ func TestMistakesInAScenarioNameTheirLine(t *testing.T) {
 	for text, want := range map[string]string{
 		"1s calout 1\n2s end":                           `t.scn:1: "calout" is unknown here; give a verb: bytes, callout`,
 		"# x\n1 callout 1\n2s end":                      `t.scn:2: "1" is no time`,
+		"1s service test nix\n2s end":                   "t.scn:1: the cabinet has no [program.nix]",
+		"1s service off 25h\n2s end":                    "at most 24h",
 		"1s callout 1":                                  "t.scn:1: the scenario has no end",
 		"1s expect siren 3x12s\n30s end":                "t.scn:1: this can still happen after the end",
 		"1s expect code 57344\n2s end":                  "t.scn:1: say whom it goes to",
@@ -51,7 +56,7 @@ func TestMistakesInAScenarioNameTheirLine(t *testing.T) {
 		"1s callout 1 repeat 999999 every 1s\n2s end":   "t.scn:1: \"999999\" cannot be how often",
 		"1s..2s callout 1\n3s bogus\n4s end":            "give one time\nt.scn:2: ",
 		"2s end\n-- config --\n\nsiren.queue = \n":      "t.scn:4: this is no valid TOML",
-		"2s end\n-- config --\nsiren.qeue = 1\n":        `t.scn:2: unknown key "qeue"`,
+		"2s end\n-- config --\nsiren.qeue = 1\n":        `t.scn:3: unknown key "qeue"`,
 		"2s end\n-- keys --\n[[key]]\nkey = \"1234\"\n": "t.scn:4: the key has 4 characters",
 	} {
 		if _, err := parse("t.scn", []byte(text)); err == nil || !strings.Contains(err.Error(), want) {
@@ -128,6 +133,12 @@ key = [{ ric = 123450, key = "` + strings.Repeat("1f", 32) + `" }, { ric = 12345
 		if r.verdict() != "ok" || strings.Contains(r.scenario.String(), "Kennwort") {
 			t.Errorf("%v\n%v", r, r.scenario)
 		}
+	}
+
+	subscriptions := &scenarios[0].cfg.POCSAG.Calls.Subscriptions
+	*subscriptions = append(*subscriptions, pocsag.Subscription{RIC: 123449, Auth: pocsag.AuthTRBOS, Programs: map[pocsag.Function]string{0: "probe"}})
+	if r := Virtual().runOne(t.Context(), scenarios[0]); r.verdict() != "FAILED" {
+		t.Errorf("a cabinet that listens to the neighbour too: %v", r)
 	}
 
 	// A cabinet that is not set up as its sheet says must fail.

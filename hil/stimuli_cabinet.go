@@ -8,6 +8,7 @@ import (
 	"github.com/sirene/sirene/config"
 	"github.com/sirene/sirene/internal/service"
 	"github.com/sirene/sirene/internal/station"
+	"github.com/sirene/sirene/siren"
 )
 
 func (p *parser) input(w *words) string {
@@ -109,15 +110,19 @@ var plainOrders = map[string]station.Event{
 	"selftest": station.SelfTest{}, "clear-mark": station.ClearMarks{},
 }
 
-func parseService(_ *parser, w *words) (need, func(*run) error) {
+func parseService(p *parser, w *words) (need, func(*run) error) {
 	command := w.choice("a command", "test", "stop", "off", "dry-run", "on", "unlock", "selftest", "clock", "clear-mark")
 	o := order{service.Request{Command: command, Confirmed: true}, plainOrders[command]}
 	switch command {
 	case "test":
 		o.request.Argument = strings.ToLower(w.next("a program"))
+		p.need(w, slices.ContainsFunc(p.cfg.Siren.Programs, func(known siren.Program) bool { return known.Name == o.request.Argument }), "[program."+o.request.Argument+"]")
 		o.event = station.RunProgram{Name: o.request.Argument}
 	case "off", "dry-run":
 		d := w.duration("how long")
+		if d <= 0 || d > station.MaxSwitchOff {
+			w.fail("the siren is switched off for more than no time, and at most 24h")
+		}
 		o.request.Argument, o.event = d.String(), station.SwitchOff{For: d, DryRun: command == "dry-run"}
 	case "clock":
 		shift := w.shift("how far off it is set")

@@ -73,6 +73,7 @@ func readAddress(w *words) pocsag.Address {
 // page is a call as a scenario describes it.
 type page struct {
 	pocsag.Address
+	like     pocsag.Address // whose key and password it carries
 	text     string
 	sealed   bool
 	seal     pocsag.Seal
@@ -86,8 +87,10 @@ type page struct {
 
 func parsePage(p *parser, w *words) (need, func(*run) error) {
 	pg := page{Address: readAddress(w), index: -1}
+	pg.like = pg.Address
 	var a air
 	options := airOptions(p, w, &a)
+	options["like"] = func() { pg.like = readAddress(w) }
 	sealing := func(name string, read func()) { options[name] = func() { pg.sealed = true; read() } }
 	options["text"] = func() { pg.text = w.next("a text") }
 	options["length"] = func() { pg.text = filler(w.integer("a length", 0, 500)) }
@@ -131,20 +134,20 @@ func parsePage(p *parser, w *words) (need, func(*run) error) {
 // resolve fills in from the cabinet's own settings what the line leaves open.
 func (pg *page) resolve(s pocsag.Settings) error {
 	if pg.password {
-		if s.Passwords[pg.Address] == "" {
-			return fmt.Errorf("RIC %s has no password; add it under -- keys --", pg.Address)
+		if s.Passwords[pg.like] == "" {
+			return fmt.Errorf("RIC %s has no password; add it under -- keys --", pg.like)
 		}
-		pg.text = strings.TrimSpace(pg.text + " " + s.Passwords[pg.Address])
+		pg.text = strings.TrimSpace(pg.text + " " + s.Passwords[pg.like])
 	}
 	if pg.sealed {
 		pg.seal.Index = uint8(max(pg.index, 0))
-		found, ok := sealer.For(s, pg.Address, pg.index)
+		found, ok := sealer.For(s, pg.like, pg.index)
 		if pg.seal.Auth = cmp.Or(pg.seal.Auth, found.Auth); pg.seal.Auth == "" {
-			return fmt.Errorf("RIC %d is not encrypted; name the scheme, trbos or boskrypt", pg.RIC)
+			return fmt.Errorf("RIC %d is not encrypted; name the scheme, trbos or boskrypt", pg.like.RIC)
 		}
 		switch {
 		case !pg.ownKey && !ok:
-			return fmt.Errorf("RIC %s has no such key; add it under -- keys --, or give one with key", pg.Address)
+			return fmt.Errorf("RIC %s has no such key; add it under -- keys --, or give one with key", pg.like)
 		case !pg.ownKey:
 			pg.seal.Secret, pg.seal.Index = found.Secret, found.Index
 		case pg.index < 0:

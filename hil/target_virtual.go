@@ -37,6 +37,7 @@ type virtualBench struct {
 	ctx     context.Context
 	run     *run
 	airFree time.Duration
+	powered bool
 }
 
 func openVirtual(ctx context.Context, r *run, seed uint64) *virtualBench {
@@ -84,10 +85,16 @@ func (b *virtualBench) setInput(name string, high bool) { b.SetInput(name, high)
 
 func (b *virtualBench) setSensor(r station.Reading) error { b.SetReading(r); return nil }
 
-func (b *virtualBench) serve(o order) error { b.Handle(o.event); return nil }
+func (b *virtualBench) serve(o order) error {
+	if !b.powered {
+		return errNoService
+	}
+	b.Handle(o.event)
+	return nil
+}
 
 func (b *virtualBench) power(on bool) error {
-	if on {
+	if b.powered = on; on {
 		b.PowerOn()
 	} else {
 		b.PowerOff()

@@ -9,9 +9,9 @@ import (
 
 const (
 	maxStored = 10 * time.Minute
-	// A run counts as finished this long before its last edge, so that the
-	// news is on disk by the time that a listener would call it finished.
-	finishLead = 250 * time.Millisecond
+	// A run counts as finished this long before its end, or a quarter of its length,
+	// so that a slow card has the news by the time that a listener would call it finished.
+	finishLead = 2 * time.Second
 )
 
 // Deadline is when Advance must next be called.
@@ -150,8 +150,9 @@ func (e *Engine) switchTo(r *run, on bool) {
 // closeAt is when the sounding run comes to count as finished.
 func (l *lane) closeAt() time.Duration {
 	r := l.current
-	if r == nil || !r.started || r.closed || r.unconfirmed() || l.step+1 < len(r.program.Steps) {
+	if r == nil || !r.started || r.closed || r.unconfirmed() {
 		return deadline.Never
 	}
-	return l.due - min(finishLead, r.program.Steps[l.step]/4)
+	length := r.program.Length()
+	return r.start + length - min(finishLead, length/4)
 }

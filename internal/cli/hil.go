@@ -13,6 +13,7 @@ import (
 
 	"github.com/sirene/sirene/hil"
 	"github.com/sirene/sirene/internal/simulation"
+	"github.com/sirene/sirene/internal/textfile"
 )
 
 type hilCommand struct {
@@ -40,6 +41,11 @@ func (c hilRun) Run() error {
 	if err != nil {
 		return err
 	}
+	for _, report := range []string{c.JUnit, c.HTML} { // now, and not after an hour's run
+		if _, err := os.Stat(filepath.Dir(report)); err != nil {
+			return fmt.Errorf("the folder of %s %w", report, textfile.Explain(err))
+		}
+	}
 	ctx, stop := interruptible()
 	defer stop()
 	target, err := c.target(ctx)
@@ -64,8 +70,11 @@ func (c hilRun) Run() error {
 	if c.HTML != "" {
 		err = errors.Join(err, writeFile(c.HTML, func(w io.Writer) error { return target.WriteHTML(w, results) }))
 	}
-	if err == nil && failed > 0 {
+	switch {
+	case err == nil && failed > 0:
 		return errSaid
+	case err == nil && passed == 0:
+		return errors.New("every scenario was skipped, so nothing is shown; see the reasons above")
 	}
 	return err
 }

@@ -5,7 +5,10 @@ import (
 	"errors"
 	"fmt"
 	"os"
+	"slices"
 	"strings"
+
+	"github.com/alecthomas/kong"
 
 	"github.com/sirene/sirene/internal/setup"
 	"github.com/sirene/sirene/internal/textfile"
@@ -35,11 +38,16 @@ type initCommand struct {
 	RadioPort string   `group:"TETRA" default:"/dev/ttyUSB0" help:"The cabinet's port for the radio."`
 }
 
-func (c initCommand) Run() error {
+func (c initCommand) Run(line *kong.Context) error {
 	if _, err := os.Stat(c.File); err == nil && !c.Force {
 		return fmt.Errorf("%s exists; name another file, or replace it with --force", c.File)
 	}
 	interactive := c.RIC == "" && c.GSSI == ""
+	for _, typed := range line.Path {
+		if f := typed.Flag; !interactive && f != nil && f.Group != nil && map[string]string{"POCSAG": c.RIC, "TETRA": c.GSSI}[f.Group.Key] == "" {
+			return usagef("--%s does nothing without a %s address; add --ric or --gssi, or remove it", f.Name, f.Group.Key)
+		}
+	}
 	for {
 		if interactive {
 			if err := c.interview(); err != nil {
@@ -64,7 +72,7 @@ func (c *initCommand) site() setup.Site {
 		RIC: c.RIC, Functions: c.Functions, Auth: c.Auth, Frequency: c.Frequency,
 		Group: c.GSSI, RadioPort: c.RadioPort, Loops: c.Loop, Subs: c.Sub, Senders: c.Sender, ReportTo: c.ReportTo, MoWaS: c.MoWaS,
 	}
-	if len(site.ReportTo) == 0 {
+	if c.ReportTo == nil {
 		site.ReportTo = c.Sender[:min(len(c.Sender), 1)]
 	}
 	return site
@@ -100,8 +108,11 @@ func (c *initCommand) interview() (err error) {
 		several("Five-tone loops", &c.Loop)
 		several("Further sub-addresses, as in 64095=probe", &c.Sub)
 		several("ISSIs that may alarm", &c.Sender)
-		c.ReportTo = c.site().ReportTo
-		several("ISSIs that hear of faults", &c.ReportTo)
+		offered := c.site().ReportTo
+		chosen := slices.Clone(offered)
+		if several("ISSIs that hear of faults", &chosen); !slices.Equal(chosen, offered) { // otherwise it goes on following the senders
+			c.ReportTo = append([]string{}, chosen...)
+		}
 		mowas := map[bool]string{false: "no", true: "yes"}[c.MoWaS]
 		one("May the federal warning system (MoWaS) alarm", &mowas)
 		c.MoWaS = strings.HasPrefix(strings.ToLower(mowas), "y") || strings.HasPrefix(strings.ToLower(mowas), "j")

@@ -29,22 +29,28 @@ func (g serviceGet) Run(c *serviceCommand) error {
 			return err
 		}
 		text, _ := textfile.Decode(r.Config) // the cabinet runs on it, so it is text
-		switch _, statErr := os.Stat(g.File); {
+		switch {
 		case g.File == "-" && c.JSON:
 			return printJSON(map[string]string{"config": text})
 		case g.File == "-" && isTerminal(os.Stdout):
 			printLines(os.Stdout, text)
 			return nil
-		case g.File != "-" && statErr == nil:
-			if err := confirm("Replace "+g.File+"?", c.Yes); err != nil {
-				return err
-			}
 		}
-		return writeFile(g.File, func(w io.Writer) error {
+		return c.save(g.File, func(w io.Writer) error {
 			_, err := w.Write(r.Config)
 			return err
 		})
 	})
+}
+
+// save is writeFile after a question, where it would replace a file that has something in it.
+func (c *serviceCommand) save(path string, write func(io.Writer) error) error {
+	if info, err := os.Stat(path); err == nil && path != "-" && info.Size() > 0 {
+		if err := confirm("Replace "+path+"?", c.Yes); err != nil {
+			return err
+		}
+	}
+	return writeFile(path, write)
 }
 
 type servicePut struct {
@@ -137,7 +143,7 @@ func (s serviceReport) Run(c *serviceCommand) error {
 			return errors.New("the cabinet's answer is incomplete; update this tool to its version")
 		}
 		sheet.Summary, sheet.Status, sheet.Tests = *addresses.Summary, *status.Status, page.Records
-		if err := writeFile(path, sheet.Write); err != nil || path == "-" {
+		if err := c.save(path, sheet.Write); err != nil || path == "-" {
 			return err
 		}
 		return c.show(service.Response{Text: "The record is in " + path}, nil)

@@ -55,7 +55,7 @@ var commands = []command{
 	{name: "addresses", help: "every address with the program that it starts", run: addresses},
 	{name: "selftest", help: "the silent self-test", run: selfTest},
 	{name: "test", argument: "PROGRAM", help: "sound a program", question: "The siren will sound.", run: runProgram},
-	{name: "stop", help: "end every program now", run: order(station.StopAll{})},
+	{name: "stop", help: "end every program now", run: stop},
 	{name: "off", argument: "DURATION", help: "switch the siren off, for at most 24h", run: switchOff},
 	{name: "dry-run", argument: "DURATION", help: "show real calls while the relay stays open, for at most 24h", run: switchOff},
 	{name: "on", help: "end off or dry-run early", run: order(station.SwitchOn{})},
@@ -65,6 +65,7 @@ var commands = []command{
 	{name: "get", help: "print the configuration, but never the keys", run: get},
 	{name: "stage", run: stage},
 	{name: "apply", question: "The configuration will be replaced.", run: apply},
+	{name: "keep", help: "confirm a configuration that has turned an output over", run: keep},
 	{name: "restore", help: "go back to the previous configuration and keys", question: "The configuration will be replaced.", run: restore},
 }
 
@@ -226,6 +227,9 @@ func stage(s *session, r request) (response, error) {
 	for _, warning := range next.Warnings {
 		result.Warnings = append(result.Warnings, warning.String())
 	}
+	for _, name := range install.TrialOf(s.cabinet.Running().Config, next.Config).Turned {
+		result.Warnings = append(result.Warnings, fmt.Sprintf("WARNING: output %s changes its level at once. If invert is wrong for its relay, that switches it ON.", name))
+	}
 	result.Text = strings.Join(result.Warnings, "\n")
 	return result, nil
 }
@@ -247,13 +251,31 @@ func restore(s *session, _ request) (response, error) {
 }
 
 func (s *session) install(next install.Checked) (response, error) {
-	onTrial, err := s.cabinet.Install(next, s.waiting)
+	trial, err := s.cabinet.Install(s.wanted, next, s.waiting)
 	text := "The configuration is stored and in force."
 	switch {
-	case onTrial && next.Config.Service == nil:
+	case trial.Login && next.Config.Service == nil:
 		text += "\nIt has no [service], so nobody can log in, and the old one comes back in 60 s. To remove the port, edit the file on the board."
-	case onTrial:
+	case trial.Login:
 		text += fmt.Sprintf("\nIt changes [service]: log in again within 60 s, at %d bit/s, or the old one comes back.", next.Config.Service.Baud)
 	}
+	if trial.Turned != nil {
+		text += "\nIt has turned an output over. If all is silent, give the command keep within 60 s. Otherwise the old one comes back: then, or at once with stop."
+	}
 	return response{Text: text}, err
+}
+
+func stop(s *session, _ request) (response, error) {
+	result := s.do(station.StopAll{})
+	if s.cabinet.Reject() {
+		result.Text += "\nThe configuration that turned an output over is taken back."
+	}
+	return result, nil
+}
+
+func keep(s *session, _ request) (response, error) {
+	if !s.cabinet.Keep() {
+		return response{}, errors.New("no change of an output's polarity is on trial; status shows which configuration is in force")
+	}
+	return response{Text: "The new polarity stays."}, nil
 }

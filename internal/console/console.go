@@ -27,13 +27,18 @@ type Cabinet interface {
 	Recent(after uint64) ([]record.Record, uint64)
 	Journal(journal.Filter) (journal.Page, error)
 
+	// Port is the service port that is to be served now, or nil.
+	Port() *config.Service
 	Running() install.Checked
 	Offer(config, keys []byte) (install.Checked, error)
 	Previous() (install.Checked, error)
-	// Install applies and stores a configuration. It says why it waits, and whether it is on trial.
-	Install(next install.Checked, waiting func(why string)) (onTrial bool, err error)
-	// LoggedIn ends the trial of a configuration whose port has these settings.
-	LoggedIn(config.Service)
+	// Install applies and stores a configuration. It says why it waits, and gives that up when ctx ends.
+	Install(ctx context.Context, next install.Checked, waiting func(why string)) (install.Trial, error)
+	// LoggedIn and Keep give a configuration on trial the proofs that it needs. Reject
+	// takes back one that has turned an output over. The last two report whether there was one.
+	LoggedIn(via config.Service)
+	Keep() bool
+	Reject() bool
 }
 
 // Console serves whichever port the running configuration names.
@@ -53,7 +58,7 @@ func New(cabinet Cabinet, stateDir string) *Console {
 func (c *Console) Run(ctx context.Context, failed func(error)) {
 	pace := backoff.Backoff{First: 100 * time.Millisecond, Last: 2 * time.Second}
 	for lastFailure := ""; ctx.Err() == nil; {
-		settings := c.cabinet.Running().Config.Service
+		settings := c.cabinet.Port()
 		if settings != nil {
 			err := c.serve(ctx, *settings)
 			if err == nil {
@@ -86,6 +91,8 @@ func (c *Console) serve(ctx context.Context, settings config.Service) error {
 	l := &line{}
 	l.tool = &frames{line: l, newSession: newSession}
 	l.person = &terminal{line: l, session: newSession()}
+	defer l.tool.giveUp()
+	defer l.person.abandon()
 	ticker := time.NewTicker(tickEvery)
 	defer ticker.Stop()
 	for chunks := port.Chunks(); ; {
@@ -101,6 +108,7 @@ func (c *Console) serve(ctx context.Context, settings config.Service) error {
 			}
 		case <-ticker.C:
 			l.person.tick()
+			l.tool.tick()
 		}
 		if len(l.output) > 0 {
 			if _, err := port.Write(l.output); err != nil {
@@ -109,7 +117,7 @@ func (c *Console) serve(ctx context.Context, settings config.Service) error {
 			l.output = nil
 		}
 		// New settings wait until the answer that announces them has been delivered.
-		if now := c.cabinet.Running().Config.Service; (now == nil || *now != settings) && !l.tool.talking() && l.person.job == nil {
+		if now := c.cabinet.Port(); (now == nil || *now != settings) && !l.tool.talking() && l.person.job == nil {
 			return nil
 		}
 	}

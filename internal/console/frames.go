@@ -11,6 +11,7 @@ import (
 const (
 	// For this long after a frame, all else on the line is a damaged frame, and never a person's command.
 	toolHolds  = 3 * time.Second
+	toolGone   = 10 * time.Second
 	holdAnswer = 100 * time.Millisecond
 )
 
@@ -32,11 +33,25 @@ type frames struct {
 
 func (f *frames) talking() bool { return f.session != nil && time.Since(f.lastHeard) < toolHolds }
 
+// giveUp keeps a change that still waits from being made when nobody is there any more.
+func (f *frames) giveUp() {
+	if f.job != nil {
+		f.job.giveUp()
+	}
+}
+
+func (f *frames) tick() {
+	if time.Since(f.lastHeard) > toolGone {
+		f.giveUp()
+	}
+}
+
 func (f *frames) askAgain() { f.output = append(f.output, service.Mark, '\n') }
 
 func (f *frames) receive(in service.Frame) {
 	f.lastHeard = time.Now()
 	if in.Seq == 1 && in.Conversation != f.conversation {
+		f.giveUp()
 		*f = frames{line: f.line, newSession: f.newSession, lastHeard: f.lastHeard, session: f.newSession(), conversation: in.Conversation, chunk: service.MinChunk}
 	}
 	out := service.Frame{Conversation: in.Conversation, Seq: in.Seq, Kind: service.Unknown}
@@ -56,6 +71,7 @@ func (f *frames) receive(in service.Frame) {
 func (f *frames) step(in service.Frame) (service.Kind, []byte) {
 	switch {
 	case in.Kind == service.Bye:
+		f.giveUp()
 		f.session, f.request, f.job, f.response = nil, nil, nil, nil
 		return service.Ack, nil
 	case in.Kind == service.Poll && len(in.Data) == 1:

@@ -1,6 +1,7 @@
 package console
 
 import (
+	"context"
 	"errors"
 	"slices"
 	"sync/atomic"
@@ -23,16 +24,19 @@ type session struct {
 	lastUsed time.Time
 	staged   *install.Checked
 	waiting  func(why string)
+	wanted   context.Context // ends when the visitor gives the present job up
 }
 
 // job is a command under way. Commands can take minutes, and the port is served meanwhile.
 type job struct {
-	done chan service.Response
-	why  atomic.Pointer[string]
+	done   chan service.Response
+	why    atomic.Pointer[string]
+	giveUp context.CancelFunc
 }
 
 func (s *session) start(request service.Request) *job {
 	j := &job{done: make(chan service.Response, 1)}
+	s.wanted, j.giveUp = context.WithCancel(context.Background())
 	select {
 	case s.jobs <- struct{}{}:
 	default:
@@ -46,6 +50,7 @@ func (s *session) start(request service.Request) *job {
 			response = service.Response{Error: err.Error()}
 		}
 		s.lastUsed = time.Now()
+		j.giveUp()
 		<-s.jobs
 		j.done <- response
 	})
@@ -83,15 +88,12 @@ func (s *session) execute(request service.Request) (service.Response, error) {
 
 // permitted finds a command, if the visitor may give it now.
 func (s *session) permitted(name string) (command, error) {
+	expired := s.expire()
 	i := slices.IndexFunc(commands, func(c command) bool { return c.name == name })
 	if i < 0 {
 		return command{}, errors.New("unknown command; help lists them") // not quoted: it may be a password typed too soon
 	}
 	c := commands[i]
-	expired := s.loggedIn && time.Since(s.lastUsed) > s.settings.Idle
-	if expired {
-		s.logOut()
-	}
 	if c.access == anyone {
 		return c, nil
 	}
@@ -104,6 +106,15 @@ func (s *session) permitted(name string) (command, error) {
 		return c, errors.New("the login has ended after its idle time; log in again")
 	}
 	return c, errors.New("not logged in; give the command login first")
+}
+
+// expire ends a login that has been idle for too long, and reports whether it did.
+func (s *session) expire() bool {
+	expired := s.loggedIn && time.Since(s.lastUsed) > s.settings.Idle
+	if expired {
+		s.logOut()
+	}
+	return expired
 }
 
 func (s *session) logOut() { s.loggedIn, s.staged = false, nil }

@@ -10,6 +10,7 @@ import (
 
 	"github.com/sirene/sirene/internal/journal"
 	"github.com/sirene/sirene/internal/plain"
+	"github.com/sirene/sirene/internal/record"
 	"github.com/sirene/sirene/internal/service"
 	"github.com/sirene/sirene/internal/station"
 )
@@ -32,6 +33,9 @@ func statusText(s *service.Status) string {
 		row("OFF", fmt.Sprintf("%s, for another %v", s.SwitchedOff, time.Duration(s.OffSeconds)*time.Second))
 	} else if s.SwitchedOff != "" {
 		row("OFF", s.SwitchedOff)
+	}
+	for _, name := range slices.Sorted(maps.Keys(s.Outputs)) {
+		row("output", name+" "+record.OnOff(s.Outputs[name]))
 	}
 	for _, name := range slices.Sorted(maps.Keys(s.Inputs)) {
 		row("input", name+" "+map[bool]string{true: "closed", false: "open"}[s.Inputs[name]])

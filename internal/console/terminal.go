@@ -5,6 +5,7 @@ import (
 	"strings"
 	"time"
 
+	"github.com/sirene/sirene/internal/station"
 	"github.com/sirene/sirene/internal/textfile"
 )
 
@@ -33,6 +34,9 @@ func (t *terminal) take(typed []byte, overlong bool) {
 	case t.watching:
 		t.watching = false
 		t.finish(response{})
+		return
+	case t.job != nil && t.told != "" && strings.EqualFold(strings.TrimSpace(string(typed)), "stop"):
+		t.say(recordLines(t.session.cabinet.Do(station.StopAll{}))) // the job that waits has shown the login
 		return
 	case t.job != nil:
 		if len(t.typeAhead) < maxTypeAhead && !overlong {
@@ -131,6 +135,7 @@ func (t *terminal) paste(keys bool) {
 			if len(pasted) <= textfile.MaxSize {
 				pasted = append(append(pasted, text...), '\n')
 			}
+			t.session.expire()
 			t.session.lastUsed = time.Now()
 			t.ask("", keys, more)
 			return
@@ -165,7 +170,7 @@ func (t *terminal) collect(patience time.Duration) {
 	if !done {
 		if why := t.job.reason(); why != t.told {
 			t.told = why
-			t.say(why + " Ctrl-C leaves it waiting.")
+			t.say(why + " Type stop to end that, or press Ctrl-C to give up.")
 		}
 		return
 	}
@@ -210,6 +215,10 @@ func (t *terminal) finish(r response) {
 func (t *terminal) prompt() { t.ask("sirene> ", false, nil) }
 
 func (t *terminal) interrupt() {
+	if t.typeAhead = nil; t.job != nil {
+		t.job.giveUp() // its answer follows
+		return
+	}
 	t.abandon()
 	t.output = append(t.output, "\r\n"...)
 	t.prompt()
@@ -218,6 +227,7 @@ func (t *terminal) interrupt() {
 // abandon drops the dialogue. A job under way keeps its session, so the person logs in anew.
 func (t *terminal) abandon() {
 	if t.job != nil {
+		t.job.giveUp()
 		t.session = t.tool.newSession()
 	}
 	t.answer, t.job, t.typeAhead, t.watching, t.hidden = nil, nil, nil, false, false

@@ -7,7 +7,7 @@ import (
 	"github.com/sirene/sirene/internal/station"
 )
 
-// This file and change.go make the daemon a console.Cabinet.
+// This file, change.go and trial.go make the daemon a console.Cabinet.
 
 func (d *daemon) Status() (status station.Status) {
 	d.onLoop(func() {

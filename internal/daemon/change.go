@@ -1,15 +1,17 @@
 package daemon
 
 import (
+	"cmp"
+	"context"
 	"crypto/sha256"
 	"errors"
 	"fmt"
 	"reflect"
 	"sync"
+	"sync/atomic"
 	"time"
 
 	"github.com/sirene/sirene/config"
-	"github.com/sirene/sirene/internal/failsafe"
 	"github.com/sirene/sirene/internal/install"
 	"github.com/sirene/sirene/internal/record"
 	"github.com/sirene/sirene/internal/station"
@@ -20,68 +22,54 @@ const (
 	idlePoll   = 50 * time.Millisecond
 )
 
-// trialTime is how long the laptop has to log in again after a change to [service]. Tests shorten it.
-var trialTime = 60 * time.Second
-
 var errStillBusy = errors.New("a program is still running after 15 min; end it with stop, and try again")
 
 // changes lets one change of configuration happen at a time.
 type changes struct {
 	mu    sync.Mutex
-	trial *time.Timer // set while the running configuration awaits a login
+	trial *trial // set while the running configuration has something to prove
+	// The configuration that is being brought back. Its service port need not wait for a program to end.
+	returning atomic.Pointer[config.Config]
 }
 
 func checksum(f install.Files) string { return fmt.Sprintf("%x", sha256.Sum256(f.Config))[:16] }
 
-func (d *daemon) Install(next install.Checked, waiting func(why string)) (onTrial bool, err error) {
+func (d *daemon) Port() *config.Service {
+	return cmp.Or(d.changes.returning.Load(), d.Running().Config).Service
+}
+
+func (d *daemon) Install(ctx context.Context, next install.Checked, waiting func(why string)) (install.Trial, error) {
 	if !d.changes.mu.TryLock() {
-		return false, errors.New("another change of configuration is still waiting; try again when the program has ended")
+		return install.Trial{}, errors.New("another change of configuration is still waiting; try again when the program has ended")
 	}
 	defer d.changes.mu.Unlock()
 	if d.changes.trial != nil {
-		return false, errors.New("the last change is still on trial; log in again first")
+		return install.Trial{}, errors.New("the last change is still on trial; confirm it with keep, or take it back with stop")
 	}
 	old := d.Running()
-	if err := d.replace(old, next, waiting); err != nil {
-		d.Do(station.Note{Event: record.Config, Source: station.BySerialPort, Cause: "not applied: " + err.Error()})
-		return false, fmt.Errorf("%w; the old configuration stays", err)
+	if err := d.replace(ctx, old, next, waiting); err != nil {
+		d.noteChange("not applied: " + err.Error())
+		return install.Trial{}, fmt.Errorf("%w; the old configuration stays", err)
 	}
 	cause := "applied " + checksum(next.Files) + " in place of " + checksum(old.Files)
 	if string(old.Keys) != string(next.Keys) {
 		cause += ", with new keys"
 	}
-	d.Do(station.Note{Event: record.Config, Source: station.BySerialPort, Cause: cause})
-	if reflect.DeepEqual(old.Config.Service, next.Config.Service) {
-		return false, d.commit(old)
+	d.noteChange(cause)
+	proofs := install.TrialOf(old.Config, next.Config)
+	if proofs.Passed() {
+		return proofs, d.commit(old)
 	}
-	d.changes.trial = time.AfterFunc(trialTime, func() {
-		defer failsafe.Guard()
-		d.changes.mu.Lock()
-		defer d.changes.mu.Unlock()
-		d.changes.trial = nil
-		d.revert(old, "nobody logged in within "+trialTime.String())
-	})
-	return true, nil
+	d.beginTrial(proofs, old)
+	return proofs, nil
 }
 
-func (d *daemon) LoggedIn(via config.Service) {
-	if !d.changes.mu.TryLock() { // a change that is under way is not yet, or no longer, on trial
-		return
-	}
-	defer d.changes.mu.Unlock()
-	if now := d.Running().Config.Service; d.changes.trial == nil || now == nil || *now != via || !d.changes.trial.Stop() {
-		return
-	}
-	d.changes.trial = nil
-	cause := "confirmed by a login"
-	if err := install.Commit(d.configPath); err != nil {
-		cause = "confirmed, but a restart will undo it: " + err.Error()
-	}
+func (d *daemon) noteChange(cause string) {
 	d.Do(station.Note{Event: record.Config, Source: station.BySerialPort, Cause: cause})
 }
 
 // replace leaves next running and on disk but not committed, or else old as it was.
-func (d *daemon) replace(old, next install.Checked, waiting func(string)) error {
+func (d *daemon) replace(ctx context.Context, old, next install.Checked, waiting func(string)) error {
 	if s, before := next.Config.Service, old.Config.Service; s != nil && (before == nil || before.Port != s.Port) {
 		if err := tryPort(s.Port, s.Baud); err != nil {
 			return err
@@ -90,7 +78,7 @@ func (d *daemon) replace(old, next install.Checked, waiting func(string)) error 
 	if err := install.Begin(d.configPath, old.Files, next.Files); err != nil {
 		return errors.New(writeFailure("the configuration's folder", err))
 	}
-	if err := d.applyWhenIdle(next, true, waiting); err != nil {
+	if err := d.applyWhenIdle(ctx, next, true, waiting); err != nil {
 		_, _ = install.Rollback(d.configPath) // the files are untouched, and the next start tidies up otherwise
 		return err
 	}
@@ -110,20 +98,25 @@ func (d *daemon) commit(old install.Checked) error {
 }
 
 func (d *daemon) revert(old install.Checked, why string) {
+	d.changes.returning.Store(old.Config)
+	defer d.changes.returning.Store(nil)
 	_, diskErr := install.Rollback(d.configPath)
 	err := errStillBusy
 	for errors.Is(err, errStillBusy) {
-		err = d.applyWhenIdle(old, false, func(string) {})
+		err = d.applyWhenIdle(context.Background(), old, false, func(string) {})
 	}
 	cause := why + ", so " + checksum(old.Files) + " is back"
 	if err = errors.Join(diskErr, err); err != nil {
 		cause = why + ", and going back has failed: " + err.Error()
 	}
-	d.Do(station.Note{Event: record.Config, Cause: cause})
+	d.noteChange(cause)
 }
 
-func (d *daemon) applyWhenIdle(next install.Checked, strict bool, waiting func(string)) error {
+func (d *daemon) applyWhenIdle(ctx context.Context, next install.Checked, strict bool, waiting func(string)) error {
 	for giveUp := time.Now().Add(idleWithin); time.Now().Before(giveUp); time.Sleep(idlePoll) {
+		if ctx.Err() != nil {
+			return errors.New("it was given up")
+		}
 		var err error
 		busy := false
 		if !d.onLoop(func() {

@@ -189,6 +189,45 @@ func TestAChangeToTheServicePortNeedsANewLogin(t *testing.T) {
 	}
 }
 
+func TestAWrongPolarityDoesNotLeaveTheSirenHowling(t *testing.T) {
+	t.Parallel()
+	old, turned := boardSection+serviceSection, boardSection+"invert = true\n"+serviceSection
+	c := newCabinet(t, old)
+	c.connect()
+	c.write("new.toml", turned)
+	c.start()
+	c.ok("service", "passwd")
+	out, _ := c.try("service", "put", "new.toml", "-y")
+	c.has(out, "WARNING: output siren changes its level at once", "give the command keep within 60 s")
+	c.pins.await(t, on)
+	c.has(c.ok("service", "stop"), "taken back")
+	if c.pins.await(t, off); c.read("sirene.toml") != old {
+		t.Fatal("the old file is not back")
+	}
+	c.ok("service", "put", "new.toml", "-y")
+	c.ok("service", "keep")
+	if c.read("sirene.toml") != turned || exists(c.path("sirene.toml.undo")) {
+		t.Error("the new file is not final")
+	}
+}
+
+func TestByHandAWaitingPutCanBeGivenUpOrHurried(t *testing.T) {
+	t.Parallel()
+	old := boardSection + serviceSection
+	p := newCabinet(t, old).terminal()
+	p.begin()
+	p.types("passwd\r"+servicePassword+"\r"+servicePassword+"\r", "The password is set")
+	p.types("test entwarnung\ryes\r", "fired")
+	p.types("status\r", "output       siren on")
+	put := "put\r" + old + "# new\n.\ryes\r"
+	p.types(put, "Waiting for the running program")
+	if p.types("\x03", "it was given up; the old configuration stays"); p.read("sirene.toml") != old {
+		t.Fatal("the file has changed")
+	}
+	p.types(put, "Waiting for the running program")
+	p.types("stop\r", "in force")
+}
+
 // terminal is a person with PuTTY.
 type terminal struct {
 	*cabinet
@@ -254,8 +293,9 @@ func TestWrongPasswordsAreSlowedAcrossARestartAndALoginEnds(t *testing.T) {
 	p := newCabinet(t, boardSection+serviceSection+"idle = \"1s\"\n").terminal()
 	p.begin()
 	p.types("passwd\r"+servicePassword+"\r"+servicePassword+"\r", "The password is set")
+	p.types("put\r", "Paste the file")
 	time.Sleep(1500 * time.Millisecond)
-	p.types("stop\r", "the login has ended")
+	p.types("# too late\r.\r", "error: not logged in")
 	for range 3 {
 		p.types("login\rguess\r", "error: wrong password")
 	}

@@ -69,8 +69,6 @@ func Write(path string, site Site) (Files, error) {
 		return Files{}, errors.New("a RIC needs its channel; give the frequency in MHz, such as 173.24")
 	case site.Group != "" && len(site.Loops)+len(site.Subs) == 0:
 		return Files{}, errors.New("a GSSI needs this siren's own address; give a five-tone loop or a sub-address")
-	case site.Group == "" && len(site.Loops)+len(site.Subs)+len(site.Senders)+len(site.ReportTo) > 0:
-		return Files{}, errors.New("loops, sub-addresses and ISSIs belong to a group; give its GSSI")
 	}
 
 	files := Files{KeysPath: strings.TrimSuffix(path, filepath.Ext(path)) + ".keys.toml"}

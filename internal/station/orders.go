@@ -13,6 +13,7 @@ import (
 type orders struct {
 	open      []openOrder
 	last      siren.Ticket
+	on        map[string]bool // by output
 	lockouts  int
 	lastAlarm *record.Record
 }
@@ -88,6 +89,7 @@ func (s *Station) obey(effects []siren.Effect) {
 }
 
 func (s *Station) switchOutput(output string, on bool, program string) {
+	s.orders.on[output] = on
 	s.out.Switches = append(s.out.Switches, Switch{output, on})
 	s.note(record.Record{Event: record.Output, Output: output, On: &on, Program: program})
 }
@@ -106,7 +108,7 @@ func (s *Station) conclude(o openOrder, kind siren.Kind, cause string) {
 // restoreOrders answers what a restart has cut short or left waiting. None of it sounds by itself.
 func (s *Station) restoreOrders(saved State) {
 	s.engine.Restore(s.now, saved.Lockouts)
-	s.orders.lockouts, s.orders.lastAlarm = len(saved.Lockouts), saved.LastAlarm
+	s.orders = orders{on: map[string]bool{}, lockouts: len(saved.Lockouts), lastAlarm: saved.LastAlarm}
 	for _, o := range saved.Orders {
 		s.conclude(o, siren.NotFired, "the cabinet was restarted")
 		s.out.SaveState = true

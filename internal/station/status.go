@@ -19,6 +19,7 @@ type Status struct {
 	OffSeconds  int               `json:"off_seconds,omitempty"` // until it ends by itself
 	Time        time.Time         `json:"time"`
 	ClockProof  string            `json:"clock_proof"` // empty while the clock is unproven
+	Outputs     map[string]bool   `json:"outputs"`     // those that programs drive
 	Inputs      map[string]bool   `json:"inputs"`
 	Sensors     map[Sensor]string `json:"sensors"`
 	Faults      map[string]string `json:"faults"`
@@ -48,12 +49,15 @@ func (s *Station) Status() Status {
 	status := Status{
 		Name: s.cfg.Name, Waiting: s.engine.Waiting(), SwitchedOff: s.off.cause(),
 		Time: s.clock.now().Truncate(time.Second), ClockProof: s.clock.provenBy,
-		Inputs: map[string]bool{}, Sensors: maps.Clone(s.watch.readings), Faults: map[string]string{},
+		Outputs: map[string]bool{}, Inputs: map[string]bool{}, Sensors: maps.Clone(s.watch.readings), Faults: map[string]string{},
 		LastAlarm: s.orders.lastAlarm,
 	}
 	status.State, status.Program = s.engine.State()
 	if off := s.off.save(s.now); !off.Locked {
 		status.OffSeconds = int((max(off.Left, off.RadioLeft) + time.Second - 1) / time.Second)
+	}
+	for _, p := range s.cfg.Siren.Programs {
+		status.Outputs[p.Output] = s.orders.on[p.Output]
 	}
 	for _, p := range s.watch.pins {
 		if p.known {

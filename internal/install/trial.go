@@ -1,0 +1,29 @@
+package install
+
+import (
+	"reflect"
+
+	"github.com/sirene/sirene/config"
+)
+
+// Trial is what a change must prove before it is final, since it could leave the cabinet out of reach, or howling.
+type Trial struct {
+	Login  bool     // the service port has changed, and someone must get in through it
+	Turned []string // outputs whose pin now rests at the other level, which someone must find silent
+}
+
+// TrialOf compares two configurations.
+func TrialOf(old, next *config.Config) Trial {
+	t := Trial{Login: !reflect.DeepEqual(old.Service, next.Service)}
+	for _, before := range old.Board.Outputs {
+		for _, after := range next.Board.Outputs {
+			if before.Line == after.Line && before.Invert != after.Invert && after.Role != config.RoleLamp && after.Role != config.RoleHeartbeat {
+				t.Turned = append(t.Turned, after.Name)
+			}
+		}
+	}
+	return t
+}
+
+// Passed reports whether nothing is left to prove.
+func (t Trial) Passed() bool { return !t.Login && t.Turned == nil }
