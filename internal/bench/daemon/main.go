@@ -75,13 +75,23 @@ func (b *bench) report(figure, target string, met bool, format string, args ...a
 
 // reportTimes holds a percentile of the samples against a limit.
 func (b *bench) reportTimes(figure string, samples []time.Duration, percent int, limit time.Duration) {
-	slices.Sort(samples)
-	at := func(percent int) time.Duration { return samples[(len(samples)*percent+99)/100-1] }
-	target, middle := "worst within "+brief(limit), ""
+	target := "worst within " + brief(limit)
 	if percent < 100 {
-		target, middle = fmt.Sprintf("p%d within %s", percent, brief(limit)), fmt.Sprintf(" p%d %s,", percent, brief(at(percent)))
+		target = fmt.Sprintf("p%d within %s", percent, brief(limit))
 	}
-	b.report(figure, target, at(percent) <= limit, "median %s,%s worst %s (n = %d)", brief(at(50)), middle, brief(at(100)), len(samples))
+	b.report(figure, target, percentile(samples, percent) <= limit, "%s", spread(samples))
+}
+
+func percentile(samples []time.Duration, percent int) time.Duration {
+	return slices.Sorted(slices.Values(samples))[(len(samples)*percent+99)/100-1]
+}
+
+func spread(samples []time.Duration) string {
+	text := "median " + brief(percentile(samples, 50))
+	if len(samples) >= 100 {
+		text += ", p99 " + brief(percentile(samples, 99))
+	}
+	return fmt.Sprintf("%s, worst %s (n = %d)", text, brief(slices.Max(samples)), len(samples))
 }
 
 func brief(d time.Duration) string {

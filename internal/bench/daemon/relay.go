@@ -18,6 +18,8 @@ const (
 	callouts = 2000
 	wails    = 20
 	starts   = 30
+
+	shortestPause = 10 * time.Millisecond // the engine keeps it between two programs, also where none is configured
 )
 
 // relay measures on one cabinet, so that memory and start are those of a full outbox and a well-filled journal.
@@ -33,8 +35,18 @@ func (b *bench) relay() error {
 }
 
 func (b *bench) latency(c *cabinet) error {
-	var samples []time.Duration
+	control, err := newEcho(b.dir)
+	if err != nil {
+		return err
+	}
+	defer control.close()
+	var samples, echoes []time.Duration
 	for i := range callouts {
+		echoed, err := control.measure()
+		if err != nil {
+			return err
+		}
+		echoes = append(echoes, echoed)
 		text := simradio.Print(testbed.Callout(testbed.ControlRoom, uint8(i), tetra.SubAddress(i/256%blips)))
 		written := time.Now()
 		if _, err := c.RadioSocket.Write(text); err != nil {
@@ -45,9 +57,10 @@ func (b *bench) latency(c *cabinet) error {
 			return err
 		}
 		samples = append(samples, closed.Sub(written))
-		time.Sleep(time.Duration(i%7) * time.Millisecond) // out of step with the audio
+		time.Sleep(shortestPause + time.Duration(i%7)*time.Millisecond) // out of step with the audio
 	}
 	b.reportTimes("a callout's last byte to the relay", samples, 99, 5*time.Millisecond)
+	b.report("the same way through cat, for comparison", "none", true, "%s", spread(echoes))
 	return nil
 }
 
