@@ -11,7 +11,7 @@ import (
 	"testing"
 )
 
-var scenarios = flag.String("scenarios", "callout-example code-door trigger-button pocsag-rates",
+var scenarios = flag.String("scenarios", "callout-example code-door-at-start fault-lamp pocsag-correction",
 	"the built-in scenarios that the rig runs, with blanks between them; * for all")
 
 func TestGuests(t *testing.T) {

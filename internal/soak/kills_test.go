@@ -108,7 +108,7 @@ func (s *soak) chooseEnd() func() bool {
 	case 1:
 		life %= 40 * time.Millisecond
 	case 9:
-		return func() bool { return s.finished > finished }
+		return func() bool { return s.finished > finished || time.Since(s.daemon.Started) >= 2*longestLife }
 	}
 	return func() bool { return time.Since(s.daemon.Started) >= life }
 }

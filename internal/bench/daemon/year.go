@@ -38,6 +38,7 @@ func (b *bench) year() error {
 		}
 	}
 	c.PowerOn()
+	c.RunUntil(time.Minute) // until the radio is set up
 	var heap, state []int
 	for d := 1; d <= 365; d++ {
 		for hour := range 24 {
