@@ -35,6 +35,7 @@ type Word struct {
 type Call struct {
 	Address
 	Words     []Word  // none in a tone-only call
+	BrokeOff  bool    // the signal ended the message, and no idle or address word, so there may have been more
 	Baud      int     // bit/s
 	Quality   float64 // signal to noise ratio of the bit decisions in dB; 0 where the source does not tell
 	Corrected int     // bits put right by error correction

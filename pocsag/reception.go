@@ -115,7 +115,7 @@ func (a *assembly) abandon(at time.Duration) {
 	if a.held.Kind == demod.Damaged {
 		a.release()
 	}
-	a.holding = false
+	a.holding, a.call.BrokeOff = false, a.open
 	a.complete(at)
 }
 
