@@ -152,6 +152,8 @@ func (s *soak) storedReplies() (replies []reply) {
 
 // inspect looks at what a kill has left.
 func (s *soak) inspect() {
+	s.watchRelays()
+	s.finishLockedOut()
 	for _, r := range s.storedReplies() {
 		s.owed[r] = true
 	}
@@ -178,7 +180,6 @@ func (s *soak) settle() {
 		return err == nil && len(state.Outbox) == 0
 	}))
 	s.daemon.Kill()
-	s.watchRelays()
 	s.inspect()
 	if page.Damaged > 0 {
 		s.find(stateDoesNotOpen, "the journal has %d damaged lines", page.Damaged)

@@ -13,6 +13,7 @@ import (
 	"github.com/sirene/sirene/internal/record"
 	"github.com/sirene/sirene/internal/simradio"
 	"github.com/sirene/sirene/internal/testbed"
+	"github.com/sirene/sirene/siren"
 	"github.com/sirene/sirene/tetra"
 )
 
@@ -72,6 +73,13 @@ type alarm struct {
 	finishedAt time.Time
 }
 
+func (a *alarm) sub(lane int) tetra.SubAddress { return tetra.SubAddress(a.serial*lanes + lane) }
+
+func (a *alarm) finish(s *soak, at time.Time) {
+	a.finished, a.finishedIn, a.finishedAt = true, s.lives, at
+	s.finished++
+}
+
 type traffic struct {
 	alarms    [lanes]alarm
 	watchedTo time.Time
@@ -95,8 +103,20 @@ func (s *soak) watchRelays() {
 		case edge.What.On:
 			a.sounded = true
 		case !a.finished:
-			a.finished, a.finishedIn, a.finishedAt = true, s.lives, edge.At
-			s.finished++
+			a.finish(s, edge.At)
+		}
+	}
+}
+
+// finishLockedOut is for alarms that were killed in their last moment. The cabinet counts those as finished, and is held to that.
+func (s *soak) finishLockedOut() {
+	for _, lockout := range s.stored().Lockouts {
+		for lane := range s.alarms {
+			a := &s.alarms[lane]
+			code := siren.Code("tetra " + tetra.Address{Group: testbed.Group, Sub: a.sub(lane)}.String())
+			if !a.finished && slices.Contains(lockout.Codes[siren.TETRA], code) {
+				a.finish(s, time.Now())
+			}
 		}
 	}
 }
@@ -134,7 +154,7 @@ func (s *soak) call(lane int, sameNumber bool) callout {
 	if a.finished {
 		s.repeats++
 	}
-	s.Radio.Deliver(testbed.Callout(a.last.from, a.last.number, tetra.SubAddress(a.serial*lanes+lane)))
+	s.Radio.Deliver(testbed.Callout(a.last.from, a.last.number, a.sub(lane)))
 	return a.last
 }
 
