@@ -74,7 +74,7 @@ func (s *script) expect(within, lasts time.Duration, format string, args ...any)
 	fmt.Fprintf(s, "%v..%v expect %s\n", s.at, s.at+within, fmt.Sprintf(format, args...))
 }
 
-// add ends a script late enough that the next one, on the same cabinet, finds it at rest.
+// add ends a script once the cabinet is at rest.
 func (a *acceptance) add(name, title string, s *script) {
 	end := s.end + max(a.cfg.Siren.Pause, time.Second)
 	if a.cfg.Siren.Confirm {
@@ -116,7 +116,7 @@ func (a *acceptance) expectProgram(s *script, p siren.Program, arrives time.Dura
 	for _, step := range p.Steps[:len(p.Steps)-(len(p.Steps)+1)%2] {
 		steps = append(steps, step.String())
 	}
-	s.expect(arrives+p.StartDelay, max(p.Length(), a.cfg.Siren.Lockout), "output %s %s", p.Output, strings.Join(steps, " "))
+	s.expect(arrives+p.StartDelay, p.Length(), "output %s %s", p.Output, strings.Join(steps, " "))
 	return arrives + p.StartDelay
 }
 

@@ -38,6 +38,7 @@ type Target struct {
 	realTime bool
 	slack    time.Duration // added to every tolerance
 	jobs     int
+	lasting  bool          // one cabinet serves all scenarios
 	stagger  time.Duration // between the starts of scenarios that run side by side
 	cannot   func(*Scenario) (reason string)
 	open     func(context.Context, *run) (bench, error)
@@ -135,12 +136,20 @@ func (t *Target) Run(ctx context.Context, scenarios []*Scenario, progress func(R
 	return results
 }
 
+// rest is how long after a scenario the next must wait. A site's own configuration is left alone, so only time ends its lockouts.
+func (t *Target) rest(s *Scenario) time.Duration {
+	if t.lasting && s.site {
+		return s.cfg.Siren.Lockout
+	}
+	return 0
+}
+
 func (t *Target) skips(s *Scenario) string {
 	if reason := t.cannot(s); reason != "" {
 		return reason
 	}
-	if t.realTime && t.Longest > 0 && s.end > t.Longest {
-		return fmt.Sprintf("it lasts %s, and the limit on real time (--longest) is %s", textfile.FormatDuration(s.end), textfile.FormatDuration(t.Longest))
+	if length := s.end + t.rest(s); t.realTime && t.Longest > 0 && length > t.Longest {
+		return fmt.Sprintf("it lasts %s, and the limit on real time (--longest) is %s", textfile.FormatDuration(length), textfile.FormatDuration(t.Longest))
 	}
 	return ""
 }
@@ -157,7 +166,7 @@ func (t *Target) runOne(ctx context.Context, s *Scenario) (result Result) {
 		r.bench, err = t.open(ctx, r)
 	}
 	if err == nil {
-		err = r.perform(t.slack)
+		err = r.perform(t.slack + t.rest(s))
 		result.seen = r.take(r.origin, s.end+t.slack)
 	}
 	if result.Took = time.Since(began); err != nil {
@@ -168,7 +177,7 @@ func (t *Target) runOne(ctx context.Context, s *Scenario) (result Result) {
 	return result
 }
 
-func (r *run) perform(slack time.Duration) (err error) {
+func (r *run) perform(overtime time.Duration) (err error) {
 	defer r.bench.close()
 	defer r.close()
 	for started := false; ; {
@@ -179,7 +188,7 @@ func (r *run) perform(slack time.Duration) (err error) {
 			started = true
 		}
 		if len(r.pending) == 0 || r.pending[0].at > r.end {
-			return r.bench.waitUntil(r.origin + r.end + slack)
+			return r.bench.waitUntil(r.origin + r.end + overtime)
 		}
 		r.current, r.pending = r.pending[0], r.pending[1:]
 		if started {

@@ -41,7 +41,7 @@ func Rig(ctx context.Context, path, password string) (*Target, error) {
 			return nil, err
 		}
 	}
-	return &Target{name: "a cabinet on the rig", realTime: true, slack: file.slack, jobs: 1, cannot: g.cannot, open: g.open, release: g.release}, nil
+	return &Target{name: "a cabinet on the rig", realTime: true, slack: file.slack, jobs: 1, lasting: true, cannot: g.cannot, open: g.open, release: g.release}, nil
 }
 
 func (g *rig) connect(ctx context.Context) (err error) {

@@ -10,6 +10,7 @@ import (
 	"fmt"
 	"io"
 	"math/rand/v2"
+	"os"
 	"runtime"
 	"sync/atomic"
 	"time"
@@ -58,6 +59,8 @@ func Run(ctx context.Context, configPath, stateDir string, logTo io.Writer) erro
 	runtime.GOMAXPROCS(max(runtime.GOMAXPROCS(0), 2))
 
 	// A folder that cannot be made is a fault, and shows as one. Only another daemon keeps us from starting.
+	_, err := os.Stat(stateDir)
+	isNew := err != nil
 	unlock, err := store.Lock(stateDir)
 	switch {
 	case errors.Is(err, errors.ErrUnsupported):
@@ -66,6 +69,9 @@ func Run(ctx context.Context, configPath, stateDir string, logTo io.Writer) erro
 		return err
 	case err == nil:
 		defer unlock()
+	}
+	if isNew {
+		defer func() { _ = os.Remove(stateDir) }() // which works only if a failed start has left it empty
 	}
 	rolledBack, rollbackErr := install.Rollback(configPath)
 	checked, err := install.Load(configPath)
