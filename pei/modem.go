@@ -101,8 +101,9 @@ type link struct {
 	renewAt time.Duration
 	refused map[string]bool // routing commands, by their last answer
 
-	sending  *send
-	awaiting []*send // accepted by the radio, oldest first
+	sending    *send
+	awaiting   []*send       // accepted by the radio, oldest first
+	quietUntil time.Duration // while not 0, reports cannot be told apart, and nothing is sent
 }
 
 // NewModem returns a modem whose port is closed.
@@ -150,6 +151,9 @@ func (m *Modem) Deadline() time.Duration {
 	}
 	if len(m.awaiting) > 0 {
 		due = min(due, m.awaiting[0].expires)
+	}
+	if m.quietUntil != 0 {
+		due = min(due, m.quietUntil)
 	}
 	return due
 }

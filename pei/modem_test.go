@@ -135,6 +135,19 @@ func TestLateReports(t *testing.T) {
 	}
 }
 
+func TestALateErrorInTheMiddleOfASendLosesNothing(t *testing.T) {
+	d := started(t)
+	d.sendStatus(1)
+	d.note(d.Send(d.now, 2, status))
+	d.answer("AT+CTSDS=13,0\r\n", "+CME ERROR: 41\r\nOK")
+	if d.wait(3 * time.Second); d.Ready(true) || strings.Join(d.outcomes, ", ") != "1 failed, 2 failed" {
+		t.Errorf("ready %t, outcomes %q", d.Ready(true), d.outcomes)
+	}
+	if d.wait(time.Second); !d.Ready(false) {
+		t.Error("it is not ready again")
+	}
+}
+
 func TestASilentRadioIsReopenedAndNeverReset(t *testing.T) {
 	for name, d := range map[string]*dialogue{"from the start": opened(t), "later": started(t)} {
 		if d.wait(30 * time.Second); d.reopens != 1 || d.Status().Started || strings.Contains(strings.Join(d.written, ""), "ATZ") {

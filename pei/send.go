@@ -24,7 +24,7 @@ type send struct {
 // Ready reports whether Send would take a message now. An urgent one need not
 // wait for reports on earlier ones, nor for the rest of a round of chores.
 func (m *Modem) Ready(urgent bool) bool {
-	if !m.status.Started || m.command != nil {
+	if !m.status.Started || m.command != nil || m.quietUntil != 0 {
 		return false
 	}
 	if urgent {
@@ -82,8 +82,13 @@ func (m *Modem) cmeError(now time.Duration, number string) {
 		m.settleOldest(Failed, failure)
 		return
 	}
-	if aboutSending {
-		m.doubtAll(failure)
+	// It may be the command's answer or a late word on any earlier send, and the
+	// reports still to come would be out of step. So all fail, and those reports are sat out.
+	if aboutSending && len(m.awaiting) > 0 {
+		for len(m.awaiting) > 0 {
+			m.settleOldest(Failed, failure)
+		}
+		m.quietUntil = now + m.settings.ReportWait
 	}
 	m.finish(now, result{answered: true, failure: failure})
 }
@@ -112,18 +117,17 @@ func (m *Modem) settleOldest(kind EventKind, cause string) {
 	}
 	m.emit(Event{Kind: kind, ID: m.awaiting[0].id, Cause: cause})
 	m.awaiting = m.awaiting[1:]
-	if kind == Failed {
-		m.doubtAll(cause)
-	}
-}
-
-func (m *Modem) doubtAll(cause string) {
 	for _, s := range m.awaiting {
-		s.doubt = cause
+		if kind == Failed {
+			s.doubt = cause
+		}
 	}
 }
 
 func (m *Modem) expireReports(now time.Duration) {
+	if now >= m.quietUntil {
+		m.quietUntil = 0
+	}
 	for len(m.awaiting) > 0 && now >= m.awaiting[0].expires {
 		s := m.awaiting[0]
 		m.awaiting = m.awaiting[1:]
