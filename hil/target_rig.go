@@ -186,7 +186,12 @@ func (g *rig) put(ctx context.Context, files cabinetFiles) error {
 	if err := g.ask(ctx, service.Request{Command: "stage", Config: files.config, Keys: files.keys}); err != nil {
 		return err
 	}
-	return g.ask(ctx, service.Request{Command: "apply", Confirmed: true})
+	if err := g.ask(ctx, service.Request{Command: "apply", Confirmed: true}); err != nil {
+		return err
+	}
+	// The polarities are the cabinet's own. This is refused where no inverted output has come back.
+	_ = g.ask(ctx, service.Request{Command: "keep"})
+	return nil
 }
 
 func (g *rig) ask(ctx context.Context, request service.Request) error {

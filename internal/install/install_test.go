@@ -55,6 +55,22 @@ func TestAPowerCutAtAnyStepLeavesTheOldOrTheNew(t *testing.T) {
 	}
 }
 
+func TestWhichChangesAreOnTrial(t *testing.T) {
+	path, running := installed(t)
+	for change, want := range map[string]string{
+		"output.second.line = 2":                                    "{false []}",
+		"output.siren.invert = true":                                "{false [siren]}",
+		"output.second = { line = 2, invert = true }":               "{false [second]}",
+		`output.lamp = { line = 2, invert = true, kind = "fault" }`: "{false []}",
+		`service.port = "x"`:                                        "{true []}",
+	} {
+		next, err := Offer(path, running, []byte(cabinet+change), nil)
+		if must(t, err); fmt.Sprint(TrialOf(running.Config, next.Config)) != want {
+			t.Errorf("%s: %v", change, TrialOf(running.Config, next.Config))
+		}
+	}
+}
+
 func TestWhatTheServicePortMaySet(t *testing.T) {
 	path, running := installed(t)
 	for setting, allowed := range map[string]bool{

@@ -15,11 +15,13 @@ type Trial struct {
 // TrialOf compares two configurations.
 func TrialOf(old, next *config.Config) Trial {
 	t := Trial{Login: !reflect.DeepEqual(old.Service, next.Service)}
+	restedHigh := map[int]bool{} // a pin that nothing drives rests low
 	for _, before := range old.Board.Outputs {
-		for _, after := range next.Board.Outputs {
-			if before.Line == after.Line && before.Invert != after.Invert && after.Role != config.RoleLamp && after.Role != config.RoleHeartbeat {
-				t.Turned = append(t.Turned, after.Name)
-			}
+		restedHigh[before.Line] = before.Invert
+	}
+	for _, after := range next.Board.Outputs {
+		if after.Invert != restedHigh[after.Line] && (after.Role == config.RoleSiren || after.Role == config.RoleAux) {
+			t.Turned = append(t.Turned, after.Name)
 		}
 	}
 	return t
