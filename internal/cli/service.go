@@ -11,7 +11,7 @@ import (
 	"time"
 
 	"github.com/alecthomas/kong"
-	"github.com/schollz/progressbar/v3"
+	"github.com/cheggaaa/pb/v3"
 	"go.bug.st/serial"
 
 	"github.com/sirene/sirene/internal/journal"
@@ -109,16 +109,16 @@ func (c *serviceCommand) show(r service.Response, err error) error {
 }
 
 func showProgress() func(done, total int) {
-	var bar *progressbar.ProgressBar
+	var bar *pb.ProgressBar
 	return func(done, total int) {
 		if total < longTransfer || !isTerminal(os.Stderr) {
 			return
 		}
 		if bar == nil {
-			bar = progressbar.NewOptions(total, progressbar.OptionSetWriter(os.Stderr), progressbar.OptionShowBytes(true),
-				progressbar.OptionThrottle(100*time.Millisecond), progressbar.OptionClearOnFinish())
+			bar = pb.Full.New(total).SetWriter(os.Stderr).Set(pb.Bytes, true).Set(pb.CleanOnFinish, true).Start()
 		}
-		if _ = bar.Set(done); done == total {
+		if bar.SetCurrent(int64(done)); done == total {
+			bar.Finish()
 			bar = nil
 		}
 	}
