@@ -21,6 +21,7 @@ import (
 	_ "github.com/sirene/sirene/internal/cli" // so that the test cache knows what the binary is made of
 	"github.com/sirene/sirene/internal/ptywire"
 	"github.com/sirene/sirene/internal/simradio"
+	"github.com/sirene/sirene/internal/testbed"
 	"github.com/sirene/sirene/tetra"
 )
 
@@ -36,9 +37,8 @@ func TestMain(m *testing.M) {
 		log.Fatal(err)
 	}
 	defer func() { _ = os.RemoveAll(dir) }()
-	binary = filepath.Join(dir, "sirene")
-	if out, err := exec.Command("go", "build", "-o", binary, "../..").CombinedOutput(); err != nil {
-		log.Panicf("%v: %s", err, out)
+	if binary, err = testbed.Build(dir); err != nil {
+		log.Panic(err)
 	}
 	m.Run()
 }
