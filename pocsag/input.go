@@ -70,7 +70,7 @@ type lineInput struct {
 }
 
 func newLineInput(rx *reception) *lineInput {
-	rx.start(demod.Audio{Rate: demod.LineRate, Channels: 1})
+	rx.start(demod.Audio{Rate: demod.LineRate, Channels: 1, TwoLevel: true})
 	return &lineInput{reception: rx, sampler: demod.NewLineSampler(rx.receiver.Write)}
 }
 

@@ -96,7 +96,8 @@ func falseStarts(out io.Writer, o options) error {
 		{"nearest RICs", nearest, audio, 1200, []float64{5, 6, 7}},
 		{"nearest RICs", nearest, audio, 512, []float64{6.5}},
 		{"nearest RICs", nearest, soundCard, 1200, []float64{10}},
-		{"nearest RICs", nearest, dataLine, 1200, []float64{10}},
+		{"nearest RICs", nearest, dataLine, 1200, []float64{10, 11, 12}},
+		{"nearest RICs", nearest, dataLine, 512, []float64{12}},
 		{"other functions", functions, audio, 1200, []float64{6.5}},
 		{"noise after the carrier", nil, audio, 1200, []float64{6.5}},
 	} {

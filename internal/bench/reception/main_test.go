@@ -24,3 +24,12 @@ func TestThresholdIsTheLastCrossing(t *testing.T) {
 		t.Error("a sweep that ends below 9 of 10 has no threshold")
 	}
 }
+
+// Weighed like audio, a comparator's bits give ten wrong addresses here.
+func TestAWeakDataLineInventsNoAddress(t *testing.T) {
+	nearest, _ := neighbours()
+	n, err := sendWords(channel{source: dataLine, baud: 1200, ebN0: 10}, nearest, 40_000)
+	if err != nil || n.wrong > 1 || n.right < 1000 {
+		t.Errorf("%+v, %v; want at most 1 wrong and at least 1000 right", n, err)
+	}
+}

@@ -42,7 +42,7 @@ type syncFit struct {
 func fitSync(l link, earliest float64) (best syncFit, found bool) {
 	for tick := range ticksPerBit + 1 {
 		at := span{earliest, l.period()}.shifted(float64(tick)/ticksPerBit - wordBits)
-		s := slicer{history: l.history}
+		s := newSlicer(l)
 		s.measure(at, wordBits)
 		var product float64
 		for i, sum := range &s.sums {
@@ -77,7 +77,7 @@ func (l *lock) startAtPreamble(end float64) {
 }
 
 func (l *lock) trainSlicer(first span, words int, pattern uint32) {
-	l.slicer = slicer{history: l.history}
+	l.slicer = newSlicer(l.link)
 	for word := range words {
 		l.slicer.measure(first.shifted(float64(word*wordBits)), wordBits)
 		l.slicer.learn(pattern)

@@ -18,6 +18,7 @@ type Audio struct {
 	Rate     float64 // Hz
 	Channels int
 	FullTurn float64 // the sample for a phase step of 2π; 0 if unknown
+	TwoLevel bool    // it comes from a comparator
 }
 
 // Kind says what a Report is about.

@@ -9,8 +9,9 @@ import (
 const (
 	// cleanestNoise is the least variance of a level that the slicer assumes: clicks and filters move single bits further than the average tells.
 	cleanestNoise = 0.28 * 0.28
-	// skew allows for noise that reaches further towards the threshold than away from it, as after a limiter.
-	skew = 1.4
+	// Noise reaches further towards the threshold than away from it, so its variance understates the errors:
+	// a little after a discriminator, and much after a comparator, which leaves no noise on the far side.
+	audioSkew, twoLevelSkew = 1.4, 2.8
 	// clickShare of all bits is pulled to the middle by clicks, with the carrier still there.
 	clickShare = 0.02
 	// agileAdvantage is the share of the noise that a more agile baseline must come below to be chosen.
@@ -33,6 +34,7 @@ var agilities = [...]float64{1.0 / 16, 0.35, 0.9}
 // audio. It adds a baseline to each sum that undoes offset and AC coupling.
 type slicer struct {
 	history *history
+	skew    float64
 	words   int // learnt from
 
 	coupling
@@ -48,6 +50,13 @@ type slicer struct {
 	sums, straddles             [wordBits]float64
 	bits                        int
 	firstBaseline, nextBaseline baseline
+}
+
+func newSlicer(l link) slicer {
+	if l.TwoLevel {
+		return slicer{history: l.history, skew: twoLevelSkew}
+	}
+	return slicer{history: l.history, skew: audioSkew}
 }
 
 // baseline is what to add to a bit's sum, with its change and the change of that for each bit, the signal's part aside.
@@ -81,7 +90,7 @@ func (s *slicer) read(at span, bits int, r *reading) {
 		scale = 1 / s.amplitude
 	}
 	// Without a carrier the audio is as noisy as with a weak one, or louder, or silent: two bells cover that.
-	variance := max(skew/s.snr(), cleanestNoise)
+	variance := max(s.skew/s.snr(), cleanestNoise)
 	narrow, wide, widePeak := 1/(2*variance), 1/(2*(variance+1)), math.Sqrt(variance/(variance+1))
 
 	base, before := s.baseline, s.baseline.level
@@ -191,6 +200,7 @@ func (s *slicer) uncoupled() slicer {
 	amplitude := s.moments.signSum / s.moments.signSign
 	return slicer{
 		history:  s.history,
+		skew:     s.skew,
 		coupling: coupling{amplitude: amplitude},
 		baseline: baseline{level: -s.offset},
 		agility:  agilities[0],
