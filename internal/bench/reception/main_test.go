@@ -26,7 +26,7 @@ func TestThresholdIsTheLastCrossing(t *testing.T) {
 }
 
 // Weighed like audio, a comparator's bits give ten wrong addresses here.
-func TestAWeakDataLineInventsNoAddress(t *testing.T) {
+func TestAWeakDataLineRarelyGivesAWrongAddress(t *testing.T) {
 	nearest, _ := neighbours()
 	n, err := sendWords(channel{source: dataLine, baud: 1200, ebN0: 10}, nearest, 40_000)
 	if err != nil || n.wrong > 1 || n.right < 1000 {
