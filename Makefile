@@ -29,13 +29,13 @@ check-package: ## install, upgrade and remove the package in a temporary root
 	packaging/check.sh
 
 kernel-test: ## run the packaged binary on a real kernel under QEMU
-	go test -tags kernel -count=1 -parallel 3 -timeout 2h -v ./internal/kerneltest $(ARGS)
+	go test -tags kernel -count=1 -parallel 3 -timeout 2h -v ./internal/systest/kernel $(ARGS)
 
 soak: ## kill the daemon under traffic, KILLS times
-	go test -count=1 -v -run 'TestKills$$' ./internal/soak -kills $(KILLS) $(ARGS)
+	go test -count=1 -v -run 'TestKills$$' ./internal/systest/soak -kills $(KILLS) $(ARGS)
 
 bench: ## measure the daemon's latency, timing and memory
-	go run ./internal/bench/daemon $(ARGS)
+	go run ./internal/systest/bench/daemon $(ARGS)
 
 clean: ## remove dist/
 	rm -rf dist

@@ -8,7 +8,7 @@ import (
 
 	"github.com/sirene/sirene/config"
 	"github.com/sirene/sirene/feedback"
-	"github.com/sirene/sirene/internal/install"
+	"github.com/sirene/sirene/internal/cabinet/reconfigure"
 	"github.com/sirene/sirene/pocsag"
 	"github.com/sirene/sirene/siren"
 	"github.com/sirene/sirene/tetra"
@@ -31,7 +31,7 @@ type acceptance struct {
 // Acceptance derives a test from a site's own configuration: every address
 // starts its program and the program ends; neighbours and strangers start nothing.
 func Acceptance(configPath string) ([]*Scenario, error) {
-	site, err := install.Load(configPath)
+	site, err := reconfigure.Load(configPath)
 	if err != nil {
 		return nil, err
 	}

@@ -8,7 +8,7 @@ import (
 	"time"
 
 	"github.com/sirene/sirene/internal/service"
-	"github.com/sirene/sirene/internal/simradio"
+	simradio "github.com/sirene/sirene/internal/sim/radio"
 )
 
 const (

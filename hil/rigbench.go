@@ -14,11 +14,11 @@ import (
 	"time"
 
 	"github.com/sirene/sirene/config"
-	"github.com/sirene/sirene/internal/board"
+	"github.com/sirene/sirene/internal/cabinet/board"
 	"github.com/sirene/sirene/internal/serialport"
 	"github.com/sirene/sirene/internal/service"
+	simcabinet "github.com/sirene/sirene/internal/sim/cabinet"
 	"github.com/sirene/sirene/internal/station"
-	"github.com/sirene/sirene/internal/virtual"
 )
 
 const (
@@ -92,7 +92,7 @@ func (b *rigBench) openPins() error {
 	mirror := config.Board{Driver: "gpio", Chip: b.rig.Chip}
 	for _, in := range b.wiring.Board.Inputs {
 		if line, wired := b.rig.line(b.run.Scenario, "input", in.Name); wired {
-			mirror.Outputs = append(mirror.Outputs, config.Output{Name: in.Name, Line: line, Invert: virtual.AtRest(in) != in.Invert})
+			mirror.Outputs = append(mirror.Outputs, config.Output{Name: in.Name, Line: line, Invert: simcabinet.AtRest(in) != in.Invert})
 		}
 	}
 	for _, o := range b.wiring.Board.Outputs {
@@ -241,7 +241,7 @@ func (b *rigBench) waitUntil(at time.Duration) error {
 func (b *rigBench) setInput(name string, high bool) {
 	for _, in := range b.wiring.Board.Inputs {
 		if pins := b.pins.Load(); in.Name == name && pins != nil {
-			pins.Set(station.Switch{Output: name, On: high != virtual.AtRest(in)})
+			pins.Set(station.Switch{Output: name, On: high != simcabinet.AtRest(in)})
 		}
 	}
 }

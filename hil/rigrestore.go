@@ -10,7 +10,7 @@ import (
 	"strings"
 	"time"
 
-	"github.com/sirene/sirene/internal/install"
+	"github.com/sirene/sirene/internal/cabinet/reconfigure"
 )
 
 // safeguard comes before the cabinet's configuration is first changed. It makes
@@ -43,7 +43,7 @@ func restorable(own document) error {
 	}
 	files, err := newCabinetFiles(document{"board": own["board"], "output": own["output"], "pocsag": document{"command": command}}, nil)
 	if err == nil {
-		_, err = install.Offer("cabinet.toml", install.Checked{}, files.config, nil)
+		_, err = reconfigure.Offer("cabinet.toml", reconfigure.Checked{}, files.config, nil)
 	}
 	return err
 }

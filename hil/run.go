@@ -9,7 +9,7 @@ import (
 	"time"
 
 	"github.com/sirene/sirene/config"
-	"github.com/sirene/sirene/internal/simradio"
+	simradio "github.com/sirene/sirene/internal/sim/radio"
 	"github.com/sirene/sirene/internal/station"
 	"github.com/sirene/sirene/internal/textfile"
 	"github.com/sirene/sirene/pocsag"

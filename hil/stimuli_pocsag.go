@@ -10,8 +10,8 @@ import (
 	"strings"
 	"time"
 
-	"github.com/sirene/sirene/internal/sealer"
-	"github.com/sirene/sirene/internal/transmitter"
+	"github.com/sirene/sirene/internal/sim/sealer"
+	"github.com/sirene/sirene/internal/sim/transmitter"
 	"github.com/sirene/sirene/pocsag"
 )
 

@@ -5,7 +5,7 @@ import (
 	"strings"
 	"time"
 
-	"github.com/sirene/sirene/internal/simradio"
+	simradio "github.com/sirene/sirene/internal/sim/radio"
 	"github.com/sirene/sirene/tetra"
 )
 

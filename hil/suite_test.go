@@ -14,7 +14,7 @@ import (
 	"time"
 
 	"github.com/sirene/sirene/internal/record"
-	"github.com/sirene/sirene/internal/simradio"
+	simradio "github.com/sirene/sirene/internal/sim/radio"
 	"github.com/sirene/sirene/internal/station"
 	"github.com/sirene/sirene/tetra"
 )

@@ -17,11 +17,11 @@ import (
 	"time"
 
 	"github.com/sirene/sirene/config"
-	"github.com/sirene/sirene/internal/ptywire"
-	"github.com/sirene/sirene/internal/rigline"
+	"github.com/sirene/sirene/internal/cabinet/rigline"
 	"github.com/sirene/sirene/internal/service"
+	simcabinet "github.com/sirene/sirene/internal/sim/cabinet"
+	"github.com/sirene/sirene/internal/sim/wire"
 	"github.com/sirene/sirene/internal/station"
-	"github.com/sirene/sirene/internal/virtual"
 )
 
 // Binary returns the target that runs a sirene binary as a child process on
@@ -52,7 +52,7 @@ func Binary(path string, jobs int) *Target {
 type binaryBench struct {
 	*realTime
 	path, dir        string
-	pins, radioCable *ptywire.Wire
+	pins, radioCable *wire.Wire
 	unplugged        bool
 	unplugService    func()
 	fifo             *os.File
@@ -83,19 +83,19 @@ func (b *binaryBench) wire() (err error) {
 	})
 	errs := []error{err, os.WriteFile(b.file("sirene.toml"), files.config, 0o600), os.WriteFile(b.file(keysName), files.keys, 0o600)}
 	note := func(err error) { errs = append(errs, err) }
-	for _, sensor := range virtual.Sensors(b.run.cfg) {
-		note(b.setSensor(station.Reading{Sensor: sensor, Value: virtual.HealthyReading(b.run.cfg, sensor)}))
+	for _, sensor := range simcabinet.Sensors(b.run.cfg) {
+		note(b.setSensor(station.Reading{Sensor: sensor, Value: simcabinet.HealthyReading(b.run.cfg, sensor)}))
 	}
 	for _, in := range b.run.cfg.Board.Inputs {
-		b.inputs[in.Name] = virtual.AtRest(in)
+		b.inputs[in.Name] = simcabinet.AtRest(in)
 	}
-	b.pins, err = ptywire.New(b.file("pins"), b.hearPins)
+	b.pins, err = wire.New(b.file("pins"), b.hearPins)
 	note(err)
-	b.radioCable, err = ptywire.New(b.file("radio"), b.hearRadioPort)
+	b.radioCable, err = wire.New(b.file("radio"), b.hearRadioPort)
 	note(err)
-	b.unplugService, err = ptywire.Cable(b.file("service"), b.file("laptop"), nil)
+	b.unplugService, err = wire.Cable(b.file("service"), b.file("laptop"), nil)
 	note(err)
-	b.fifo, err = ptywire.FIFO(b.file("audio"))
+	b.fifo, err = wire.FIFO(b.file("audio"))
 	return errors.Join(append(errs, err)...)
 }
 
@@ -234,7 +234,7 @@ func (b *binaryBench) power(on bool) error {
 func (b *binaryBench) close() {
 	_ = b.power(false) // switching off cannot fail
 	b.stopTasks()
-	for _, wire := range []*ptywire.Wire{b.pins, b.radioCable} {
+	for _, wire := range []*wire.Wire{b.pins, b.radioCable} {
 		if wire != nil {
 			wire.Unplug()
 		}

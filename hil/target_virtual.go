@@ -9,9 +9,9 @@ import (
 	"time"
 
 	"github.com/sirene/sirene/internal/record"
-	"github.com/sirene/sirene/internal/simradio"
+	simcabinet "github.com/sirene/sirene/internal/sim/cabinet"
+	simradio "github.com/sirene/sirene/internal/sim/radio"
 	"github.com/sirene/sirene/internal/station"
-	"github.com/sirene/sirene/internal/virtual"
 	"github.com/sirene/sirene/pocsag"
 )
 
@@ -33,7 +33,7 @@ func virtualTarget(seed uint64) *Target {
 }
 
 type virtualBench struct {
-	*virtual.Cabinet
+	*simcabinet.Cabinet
 	ctx     context.Context
 	run     *run
 	airFree time.Duration
@@ -46,7 +46,7 @@ func openVirtual(ctx context.Context, r *run, seed uint64) *virtualBench {
 	}
 	name := fnv.New64()
 	_, _ = name.Write([]byte(path.Base(r.name)))
-	b := &virtualBench{Cabinet: virtual.New(r.cfg, name.Sum64()+seed), ctx: ctx, run: r}
+	b := &virtualBench{Cabinet: simcabinet.New(r.cfg, name.Sum64()+seed), ctx: ctx, run: r}
 	b.Wall, b.Trusted = r.startTime, true
 	if r.cfg.TETRA != nil {
 		b.Radio = &simradio.Radio{OnAir: r.onAir}

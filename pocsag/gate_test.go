@@ -9,7 +9,7 @@ import (
 	"testing"
 	"time"
 
-	"github.com/sirene/sirene/internal/transmitter"
+	"github.com/sirene/sirene/internal/sim/transmitter"
 	"github.com/sirene/sirene/pocsag"
 )
 

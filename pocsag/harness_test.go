@@ -8,7 +8,7 @@ import (
 	"strings"
 	"testing"
 
-	"github.com/sirene/sirene/internal/transmitter"
+	"github.com/sirene/sirene/internal/sim/transmitter"
 	"github.com/sirene/sirene/pocsag"
 )
 

@@ -11,8 +11,8 @@ import (
 
 	"github.com/sirene/sirene/config"
 	"github.com/sirene/sirene/hil"
-	"github.com/sirene/sirene/internal/daemon"
-	"github.com/sirene/sirene/internal/store"
+	"github.com/sirene/sirene/internal/cabinet/daemon"
+	"github.com/sirene/sirene/internal/cabinet/store"
 	"github.com/sirene/sirene/internal/summary"
 )
 

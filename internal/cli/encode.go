@@ -13,9 +13,9 @@ import (
 	"strings"
 	"time"
 
-	"github.com/sirene/sirene/internal/sealer"
-	"github.com/sirene/sirene/internal/simradio"
-	"github.com/sirene/sirene/internal/transmitter"
+	simradio "github.com/sirene/sirene/internal/sim/radio"
+	"github.com/sirene/sirene/internal/sim/sealer"
+	"github.com/sirene/sirene/internal/sim/transmitter"
 	"github.com/sirene/sirene/pocsag"
 	"github.com/sirene/sirene/tetra"
 )

@@ -12,7 +12,7 @@ import (
 	"time"
 
 	"github.com/sirene/sirene/hil"
-	"github.com/sirene/sirene/internal/simulation"
+	"github.com/sirene/sirene/internal/sim/storm"
 	"github.com/sirene/sirene/internal/textfile"
 )
 
@@ -184,10 +184,10 @@ func (c hilSimulate) Run() error {
 	if c.Tell {
 		story = os.Stdout
 	}
-	var total simulation.Stats
+	var total storm.Stats
 	seed := c.Seed
 	for start := time.Now(); seed == c.Seed || time.Since(start) < time.Duration(c.For); seed++ {
-		stats, err := simulation.Run(seed, story)
+		stats, err := storm.Run(seed, story)
 		if err != nil {
 			return fmt.Errorf("%w; replay it with: sirene hil simulate --seed %d --tell", err, seed)
 		}

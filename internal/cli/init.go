@@ -10,7 +10,7 @@ import (
 
 	"github.com/alecthomas/kong"
 
-	"github.com/sirene/sirene/internal/setup"
+	"github.com/sirene/sirene/internal/laptop/setup"
 	"github.com/sirene/sirene/internal/textfile"
 )
 

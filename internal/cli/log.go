@@ -6,8 +6,8 @@ import (
 	"os"
 	"time"
 
-	"github.com/sirene/sirene/internal/journal"
-	"github.com/sirene/sirene/internal/store"
+	"github.com/sirene/sirene/internal/cabinet/journal"
+	"github.com/sirene/sirene/internal/cabinet/store"
 	"github.com/sirene/sirene/internal/textfile"
 )
 

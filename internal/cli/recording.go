@@ -12,7 +12,7 @@ import (
 	"path/filepath"
 	"strings"
 
-	"github.com/sirene/sirene/internal/source"
+	"github.com/sirene/sirene/internal/cabinet/source"
 	"github.com/sirene/sirene/internal/textfile"
 	"github.com/sirene/sirene/pocsag"
 )

@@ -10,8 +10,8 @@ import (
 	"github.com/sirene/sirene/config"
 	"github.com/sirene/sirene/internal/deadline"
 	"github.com/sirene/sirene/internal/record"
+	simcabinet "github.com/sirene/sirene/internal/sim/cabinet"
 	"github.com/sirene/sirene/internal/station"
-	"github.com/sirene/sirene/internal/virtual"
 	"github.com/sirene/sirene/pocsag"
 )
 
@@ -48,7 +48,7 @@ func (c replayCommand) Run() error {
 		cfg.POCSAG.Coverage = 0
 	}
 
-	cabinet := virtual.New(cfg, cmp.Or(c.Seed, rand.Uint64()))
+	cabinet := simcabinet.New(cfg, cmp.Or(c.Seed, rand.Uint64()))
 	cabinet.Wall, cabinet.Trusted = cmp.Or(c.At, time.Now()), !c.At.IsZero()
 	cabinet.PowerOn()
 	var printErr error
@@ -73,7 +73,7 @@ func (c replayCommand) Run() error {
 	return printErr
 }
 
-func (c replayCommand) feed(r *recording, cabinet *virtual.Cabinet, cfg *config.Config) error {
+func (c replayCommand) feed(r *recording, cabinet *simcabinet.Cabinet, cfg *config.Config) error {
 	if r.signal.Format != formatPEI {
 		return r.decodeSignal(func(e pocsag.Event) {
 			cabinet.RunUntil(e.At.Round(time.Millisecond))

@@ -14,7 +14,7 @@ import (
 	"github.com/cheggaaa/pb/v3"
 	"go.bug.st/serial"
 
-	"github.com/sirene/sirene/internal/journal"
+	"github.com/sirene/sirene/internal/cabinet/journal"
 	"github.com/sirene/sirene/internal/service"
 )
 

@@ -12,8 +12,8 @@ import (
 	"github.com/aymanbagabas/go-udiff"
 
 	"github.com/sirene/sirene/config"
-	"github.com/sirene/sirene/internal/commissioning"
-	"github.com/sirene/sirene/internal/journal"
+	"github.com/sirene/sirene/internal/cabinet/journal"
+	"github.com/sirene/sirene/internal/laptop/commissioning"
 	"github.com/sirene/sirene/internal/service"
 	"github.com/sirene/sirene/internal/textfile"
 )

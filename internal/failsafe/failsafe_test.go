@@ -38,7 +38,7 @@ func TestWithinGivesUp(t *testing.T) {
 // A panic in a goroutine that has no guard would end the daemon with its relay closed.
 func TestEveryGoroutineOfTheDaemonIsGuarded(t *testing.T) {
 	const format = `{{if and .Module .Module.Main}}{{range .GoFiles}}{{$.Dir}}/{{.}}{{"\n"}}{{end}}{{end}}`
-	list, err := exec.Command("go", "list", "-deps", "-f", format, "../daemon").Output()
+	list, err := exec.Command("go", "list", "-deps", "-f", format, "../cabinet/daemon").Output()
 	if err != nil {
 		t.Fatal(err)
 	}

@@ -9,13 +9,13 @@ import (
 
 	"golang.org/x/sys/unix"
 
-	"github.com/sirene/sirene/internal/ptywire"
+	"github.com/sirene/sirene/internal/sim/wire"
 )
 
 var options = Options{Baud: 115200}
 
-func openOnWire(t *testing.T) (*Port, *ptywire.Wire) {
-	wire, err := ptywire.New(filepath.Join(t.TempDir(), "port"), func([]byte) {})
+func openOnWire(t *testing.T) (*Port, *wire.Wire) {
+	wire, err := wire.New(filepath.Join(t.TempDir(), "port"), func([]byte) {})
 	if err != nil {
 		t.Fatal(err)
 	}
@@ -60,9 +60,9 @@ func TestWriteFailsWhileHeldAndWorksAgainAfter(t *testing.T) {
 }
 
 func TestClosingOrUnpluggingEndsReadAndWrite(t *testing.T) {
-	for name, end := range map[string]func(*Port, *ptywire.Wire){
-		"closed":    func(p *Port, _ *ptywire.Wire) { p.Close() },
-		"unplugged": func(_ *Port, w *ptywire.Wire) { w.Unplug() },
+	for name, end := range map[string]func(*Port, *wire.Wire){
+		"closed":    func(p *Port, _ *wire.Wire) { p.Close() },
+		"unplugged": func(_ *Port, w *wire.Wire) { w.Unplug() },
 	} {
 		port, wire := openOnWire(t)
 		chunks := port.Chunks()

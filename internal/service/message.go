@@ -6,7 +6,7 @@ import (
 	"encoding/json"
 	"io"
 
-	"github.com/sirene/sirene/internal/journal"
+	"github.com/sirene/sirene/internal/cabinet/journal"
 	"github.com/sirene/sirene/internal/record"
 	"github.com/sirene/sirene/internal/station"
 	"github.com/sirene/sirene/internal/summary"

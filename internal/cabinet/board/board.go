@@ -1,0 +1,245 @@
+// Package board drives the pins: by the Linux GPIO character device, or through
+// a test rig on a serial port. It enforces the closure limit a second time,
+// without the engine's help, and reopens a driver that fails.
+package board
+
+import (
+	"context"
+	"fmt"
+	"sync/atomic"
+	"time"
+
+	"github.com/sirene/sirene/config"
+	"github.com/sirene/sirene/internal/cabinet/backoff"
+	"github.com/sirene/sirene/internal/failsafe"
+	"github.com/sirene/sirene/internal/station"
+)
+
+const (
+	queueLength = 256
+	closeWithin = 3 * time.Second
+)
+
+// driver is an open set of pins, whose outputs all start off. Levels are electrical.
+type driver interface {
+	set(line int, level bool) error
+	// close leaves the outputs as they are.
+	close()
+}
+
+// wiring is what a driver calls, from any goroutine.
+type wiring struct {
+	level func(line int, level bool)
+	fail  func(error)
+}
+
+// Report hands an event to the control loop, and gives up when ctx ends.
+type Report func(ctx context.Context, e station.Event)
+
+// Board is the pins behind a goroutine of their own.
+type Board struct {
+	cfg     config.Board
+	outputs map[string]*output
+	report  Report
+
+	switches chan station.Switch
+	limits   atomic.Pointer[Limits]
+	overflow chan error
+	health   chan station.Health
+	stop     func()
+
+	// Owned by the goroutine.
+	driver   driver // nil while it is down
+	failures chan error
+	hangUp   context.CancelFunc
+}
+
+type output struct {
+	config.Output
+	limit  time.Duration // 0 for outputs that no program drives
+	on     bool          // what the station wants
+	driven bool          // the pin may be on
+	cutAt  time.Time
+}
+
+// Open switches every output off and starts to report the inputs.
+func Open(cfg config.Board, limits Limits, report Report) (*Board, error) {
+	b := newBoard(cfg, limits, report)
+	if err := b.connect(); err != nil {
+		return nil, err
+	}
+	b.start()
+	return b, nil
+}
+
+// Await is for pins that Open has not found. It reports them as failed, for that cause, until they appear.
+func Await(cfg config.Board, limits Limits, report Report, cause error) *Board {
+	b := newBoard(cfg, limits, report)
+	offer(b.health, station.Health{Part: station.PartBoard, Failure: cause.Error()})
+	b.start()
+	return b
+}
+
+func newBoard(cfg config.Board, limits Limits, report Report) *Board {
+	b := &Board{
+		cfg: cfg, outputs: map[string]*output{}, report: report,
+		switches: make(chan station.Switch, queueLength), overflow: make(chan error, 1), health: make(chan station.Health, 16),
+	}
+	for _, o := range cfg.Outputs {
+		b.outputs[o.Name] = &output{Output: o}
+	}
+	b.SetLimits(limits)
+	return b
+}
+
+func (b *Board) start() {
+	// The control loop may be what has failed, so the goroutine that holds the limit never waits for it.
+	stopTelling := failsafe.Start(b.tell)
+	stopRunning := failsafe.Start(b.run)
+	b.stop = func() { stopRunning(); stopTelling() }
+}
+
+// Set switches an output. It never blocks.
+func (b *Board) Set(s station.Switch) {
+	select {
+	case b.switches <- s:
+	default:
+		offer(b.overflow, fmt.Errorf("the board is %d switchings behind", queueLength))
+	}
+}
+
+// SetLimits holds from the next closure on.
+func (b *Board) SetLimits(limits Limits) { b.limits.Store(&limits) }
+
+// Close switches every output off. It returns in bounded time, and may be called again from any goroutine.
+func (b *Board) Close() { failsafe.Within(closeWithin, b.stop) }
+
+// Off switches every output off from outside the daemon.
+func Off(cfg config.Board) error {
+	cfg.Inputs = nil
+	d, err := openDriver(cfg, nil)
+	if err == nil {
+		d.close()
+	}
+	return err
+}
+
+// openDriver with no wiring only sets the outputs.
+func openDriver(cfg config.Board, w *wiring) (driver, error) {
+	if cfg.Driver == "rig" {
+		return openRig(cfg, w)
+	}
+	return openGPIO(cfg, w)
+}
+
+func (b *Board) connect() error {
+	ctx, cancel := context.WithCancel(context.Background())
+	failures := make(chan error, 1)
+	d, err := openDriver(b.cfg, &wiring{
+		fail: func(err error) { offer(failures, err) },
+		level: func(line int, level bool) {
+			for _, in := range b.cfg.Inputs {
+				if in.Line == line {
+					b.report(ctx, station.Input{Name: in.Name, High: level != in.Invert})
+				}
+			}
+		},
+	})
+	if err != nil {
+		cancel()
+		return err
+	}
+	b.driver, b.failures, b.hangUp = d, failures, cancel
+	offer(b.health, station.Health{Part: station.PartBoard})
+	for _, o := range b.outputs {
+		if o.on { // only a lamp is ever still on
+			b.drive(o, o.on)
+		}
+	}
+	return nil
+}
+
+func (b *Board) disconnect() {
+	if b.driver == nil {
+		return
+	}
+	b.hangUp()
+	for _, o := range b.outputs {
+		if o.driven {
+			b.drive(o, false)
+		}
+		o.on = o.on && o.Role == config.RoleLamp
+	}
+	b.driver.close()
+	b.driver, b.failures = nil, nil
+}
+
+func (b *Board) run(ctx context.Context) {
+	defer b.disconnect()
+	pace := backoff.Backoff{First: 500 * time.Millisecond, Last: 5 * time.Second}
+	var retry <-chan time.Time
+	if b.driver == nil {
+		retry = time.After(pace.Next())
+	}
+	limit := time.NewTimer(0)
+	for {
+		var err error
+		select {
+		case <-ctx.Done():
+			return
+		case s := <-b.switches:
+			b.apply(s)
+		case <-limit.C:
+			err = b.overdue()
+		case err = <-b.failures:
+		case err = <-b.overflow:
+		case <-retry:
+			if b.connect() != nil {
+				retry = time.After(pace.Next())
+			}
+		}
+		if err != nil && b.driver != nil {
+			b.disconnect()
+			offer(b.health, station.Health{Part: station.PartBoard, Failure: err.Error()})
+			retry = time.After(pace.Next())
+		}
+		b.armLimit(limit)
+	}
+}
+
+func (b *Board) apply(s station.Switch) {
+	o := b.outputs[s.Output]
+	if o == nil || o.on == s.On || b.driver == nil && o.Role != config.RoleLamp {
+		return
+	}
+	o.limit = (*b.limits.Load())[o.Name]
+	o.on, o.cutAt = s.On, time.Now().Add(o.limit)
+	if b.driver != nil {
+		b.drive(o, o.on)
+	}
+}
+
+func (b *Board) drive(o *output, on bool) {
+	err := b.driver.set(o.Line, on != o.Invert)
+	if o.driven = on || err != nil; err != nil {
+		offer(b.failures, err)
+	}
+}
+
+func (b *Board) tell(ctx context.Context) {
+	for {
+		select {
+		case h := <-b.health:
+			b.report(ctx, h)
+		case <-ctx.Done():
+			return
+		}
+	}
+}
+
+func offer[T any](c chan T, v T) {
+	select {
+	case c <- v:
+	default:
+	}
+}

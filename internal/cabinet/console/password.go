@@ -1,0 +1,118 @@
+package console
+
+import (
+	"crypto/pbkdf2"
+	"crypto/rand"
+	"crypto/sha256"
+	"crypto/subtle"
+	"errors"
+	"fmt"
+	"path/filepath"
+	"strings"
+	"sync"
+	"time"
+	"unicode/utf8"
+
+	"golang.org/x/text/unicode/norm"
+
+	"github.com/sirene/sirene/internal/cabinet/store"
+)
+
+const (
+	passwordFile = "password.json"
+	iterations   = 600_000 // of PBKDF2-SHA256, which needs no memory that a small board lacks
+	minPassword  = 6
+	maxPassword  = 128
+	longestWait  = 15 * time.Minute
+	sleepUpTo    = 2 * time.Second // a shorter wait is sat out instead of being refused
+)
+
+var errWrongPassword = errors.New("wrong password; try again, or reset it on the board as the manual describes")
+
+// storedPassword is a stored format.
+type storedPassword struct {
+	Salt       []byte `json:"salt"`
+	Iterations int    `json:"iterations"`
+	Hash       []byte `json:"pbkdf2_sha256"`
+	Failures   int    `json:"failures"` // wrong tries in a row
+}
+
+// password reads its file anew each time, so that removing the file resets it at once.
+type password struct {
+	path string
+
+	mu       sync.Mutex // covers the rest, and lets one try run at a time
+	failures int        // the file's count, also where that cannot be written
+	lastTry  time.Time  // or the start, so that a restart shortens no wait
+}
+
+func newPassword(stateDir string) *password {
+	return &password{path: filepath.Join(stateDir, passwordFile), lastTry: time.Now()}
+}
+
+// isSet counts a damaged file as a password, or damage would open the cabinet to anyone.
+func (p *password) isSet() bool {
+	_, found, err := store.Load[storedPassword](p.path)
+	return found || err != nil
+}
+
+func (p *password) set(text string) error {
+	if n := utf8.RuneCountInString(text); n < minPassword || n > maxPassword || strings.ContainsRune(text, 0) {
+		return fmt.Errorf("a password has %d to %d characters; choose another", minPassword, maxPassword)
+	}
+	p.mu.Lock()
+	defer p.mu.Unlock()
+	stored := storedPassword{Salt: []byte(rand.Text()), Iterations: iterations}
+	var err error
+	if stored.Hash, err = stored.derive(text); err == nil {
+		err = store.Save(p.path, stored)
+	}
+	if err != nil {
+		return fmt.Errorf("the password cannot be stored (%w); mend the state folder", err)
+	}
+	p.failures = 0
+	return nil
+}
+
+func (p *password) verify(text string) error {
+	p.mu.Lock()
+	defer p.mu.Unlock()
+	stored, found, err := store.Load[storedPassword](p.path)
+	if err != nil || !found {
+		return fmt.Errorf("the password file cannot be read; remove %s on the board, and set a new password", p.path)
+	}
+	p.failures = max(p.failures, stored.Failures)
+	left := time.Until(p.lastTry.Add(waitAfter(p.failures)))
+	if left > sleepUpTo {
+		return fmt.Errorf("too many wrong passwords; wait %v and try again", left.Round(time.Second))
+	}
+	time.Sleep(left)
+
+	// The try is counted before it is judged, so that cutting the power gains nothing.
+	p.failures++
+	p.count(stored)
+	hash, err := stored.derive(text)
+	p.lastTry = time.Now()
+	if err != nil || subtle.ConstantTimeCompare(hash, stored.Hash) != 1 {
+		return errWrongPassword
+	}
+	p.failures = 0
+	p.count(stored)
+	return nil
+}
+
+func (p *password) count(stored storedPassword) {
+	stored.Failures = p.failures
+	_ = store.Save(p.path, stored) // a full disk must not lock the technician out
+}
+
+func waitAfter(failures int) time.Duration {
+	if failures == 0 {
+		return 0
+	}
+	return min(time.Second<<min(failures-1, 20), longestWait)
+}
+
+func (s storedPassword) derive(text string) ([]byte, error) {
+	return pbkdf2.Key(sha256.New, norm.NFC.String(text), s.Salt, s.Iterations, sha256.Size)
+}

@@ -1,0 +1,41 @@
+package daemon
+
+import (
+	"github.com/sirene/sirene/internal/cabinet/journal"
+	"github.com/sirene/sirene/internal/cabinet/reconfigure"
+	"github.com/sirene/sirene/internal/record"
+	"github.com/sirene/sirene/internal/station"
+)
+
+// This file, change.go and trial.go make the daemon a console.Cabinet.
+
+func (d *daemon) Status() (status station.Status) {
+	d.onLoop(func() {
+		d.handle(station.Tick{})
+		status = d.station.Status()
+	})
+	return status
+}
+
+func (d *daemon) Do(e station.Event) (records []record.Record) {
+	d.onLoop(func() {
+		d.handle(station.Tick{}) // so that the records are this event's alone
+		records = d.handle(e)
+	})
+	return records
+}
+
+func (d *daemon) Recent(after uint64) ([]record.Record, uint64) { return d.recent.after(after) }
+
+func (d *daemon) Journal(f journal.Filter) (journal.Page, error) {
+	d.disk.settle()
+	return journal.Read(d.stateDir, f)
+}
+
+func (d *daemon) Running() reconfigure.Checked { return *d.running.Load() }
+
+func (d *daemon) Offer(config, keys []byte) (reconfigure.Checked, error) {
+	return reconfigure.Offer(d.configPath, d.Running(), config, keys)
+}
+
+func (d *daemon) Previous() (reconfigure.Checked, error) { return reconfigure.Previous(d.configPath) }

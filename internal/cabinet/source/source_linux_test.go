@@ -1,0 +1,91 @@
+package source
+
+import (
+	"bytes"
+	"context"
+	"errors"
+	"os"
+	"path/filepath"
+	"strings"
+	"testing"
+	"time"
+
+	"github.com/rs/zerolog"
+
+	"github.com/sirene/sirene/config"
+	"github.com/sirene/sirene/internal/sim/transmitter"
+	"github.com/sirene/sirene/internal/station"
+	"github.com/sirene/sirene/internal/systest/harness"
+	"github.com/sirene/sirene/pocsag"
+)
+
+const ric = 123450
+
+// receiver is a shell script as the source. Its folder has a call in the file "call".
+type receiver struct {
+	t      *testing.T
+	dir    string
+	events harness.Timeline[station.Event]
+	log    bytes.Buffer
+	stop   func()
+}
+
+func startReceiver(t *testing.T, script string, stall time.Duration) *receiver {
+	t.Parallel()
+	r := &receiver{t: t, dir: t.TempDir()}
+	var audio bytes.Buffer
+	words := pocsag.Encode(pocsag.Call{Address: pocsag.Address{RIC: ric}})
+	err := transmitter.Write(&audio, words, transmitter.Options{Format: pocsag.S16LE, Rate: 22050, Baud: 1200})
+	r.check(errors.Join(err, os.WriteFile(filepath.Join(r.dir, "call"), audio.Bytes(), 0o600)))
+
+	cfg := &config.POCSAG{Command: []string{"sh", "-c", script}, Dir: r.dir, Stall: stall, Signal: pocsag.Signal{Format: pocsag.S16LE, Rate: 22050}}
+	r.stop, err = Start(cfg, "", true, zerolog.New(&r.log), func(_ context.Context, e station.Event) { r.events.Add(e) })
+	r.check(err)
+	t.Cleanup(r.stop)
+	return r
+}
+
+func (r *receiver) check(err error) {
+	r.t.Helper()
+	if err != nil {
+		r.t.Fatal(err)
+	}
+}
+
+func (r *receiver) hears(since time.Time) time.Time {
+	heard, err := r.events.Await(since, "the call", func(e station.Event) bool {
+		page, ok := e.(station.Paged)
+		return ok && page.Kind == pocsag.Completed && page.Call.RIC == ric
+	})
+	r.check(err)
+	return heard.At
+}
+
+func TestCommandThatEndsIsStartedAgain(t *testing.T) {
+	r := startReceiver(t, "cat call", 0)
+	r.hears(r.hears(time.Time{}))
+}
+
+func TestCommandThatFallsSilentIsStartedAgain(t *testing.T) {
+	r := startReceiver(t, "cat call; sleep 600", 500*time.Millisecond)
+	r.hears(r.hears(time.Time{}))
+}
+
+func TestDeadCommandIsAFaultAndIsLoggedOnce(t *testing.T) {
+	r := startReceiver(t, "[ -e mended ] && exec cat call; echo no stick >&2; exit 1", 0)
+	health := func(failed bool) func(station.Event) bool {
+		return func(e station.Event) bool {
+			h, ok := e.(station.Health)
+			return ok && strings.HasSuffix(h.Failure, "no stick") == failed
+		}
+	}
+	fault, err := r.events.Await(time.Time{}, "a fault that quotes the command", health(true))
+	r.check(errors.Join(err, os.WriteFile(filepath.Join(r.dir, "mended"), nil, 0o600)))
+	_, err = r.events.Await(fault.At, "the fault to clear", health(false))
+	r.check(err)
+
+	// A busy machine may cut one try off before it has said its exit status.
+	if r.stop(); strings.Count(r.log.String(), "no stick") > 2 {
+		t.Errorf("every try is in the log:\n%s", &r.log)
+	}
+}

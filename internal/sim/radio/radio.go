@@ -1,0 +1,244 @@
+// Package radio is a TETRA radio and its control room, as seen from the
+// serial port, with the habits of the awkward ones. Like the core it does no I/O.
+package radio
+
+import (
+	"bytes"
+	"encoding/hex"
+	"fmt"
+	"slices"
+	"strings"
+	"time"
+
+	"github.com/sirene/sirene/internal/deadline"
+	"github.com/sirene/sirene/tetra"
+)
+
+const (
+	answerAfter = 5 * time.Millisecond
+	reportAfter = 2 * time.Second
+	bootTime    = 8 * time.Second
+	maxCommand  = 1024
+)
+
+// Quirks is how a radio misbehaves. The zero value is a well-behaved one.
+type Quirks struct {
+	Echo       bool     // it echoes in spite of ATE0
+	Prompt     bool     // it prompts for a payload
+	Terse      bool     // no blank after a colon
+	LongIDs    bool     // identities with their network
+	Chatter    bool     // other reports in between
+	Split      bool     // it is read a byte at a time
+	NoReport   bool     // no second report
+	Silent     bool     // it neither hears nor says anything
+	NoService  bool     // it is not registered
+	Refuse     []string // commands, by their beginning, that get ERROR
+	Busy       int      // so many sends get error 42 at once
+	LateErrors int      // so many get OK, and error 41 later
+	Dead       []tetra.ISSI
+}
+
+// Transmission is a message that the radio has sent over the air.
+type Transmission struct {
+	At        time.Duration // when it was handed the message
+	To        tetra.ISSI
+	Status    bool
+	Encrypted bool
+	Data      []byte
+}
+
+// Code returns the status in a status message or in a user receipt.
+func (t Transmission) Code() (code uint16, ok bool) {
+	if t.Status && len(t.Data) == 2 || len(t.Data) == 8 && t.Data[0] == 0xC3 {
+		return uint16(t.Data[len(t.Data)-2])<<8 | uint16(t.Data[len(t.Data)-1]), true
+	}
+	return 0, false
+}
+
+type output struct {
+	at   time.Duration
+	text []byte
+}
+
+// Radio is for one goroutine. The zero value is switched on, and routes nothing yet.
+type Radio struct {
+	Quirks
+	OnAir func(Transmission)
+
+	upAt      time.Duration
+	echoOff   bool
+	routed    []string
+	service   string
+	input     []byte
+	target    *tetra.ISSI // set while a payload is awaited
+	reference uint8
+	outputs   []output // by time
+}
+
+// Reboot makes the radio deaf for a while, and then forget all that it was told. It says nothing of it.
+func (r *Radio) Reboot(now time.Duration) {
+	*r = Radio{Quirks: r.Quirks, OnAir: r.OnAir, upAt: now + bootTime}
+}
+
+// Routes reports whether callouts, short and long, would reach the port.
+func (r *Radio) Routes() bool {
+	return slices.Contains(r.routed, "1,3,195") && slices.Contains(r.routed, "1,3,140")
+}
+
+func (r *Radio) deaf(now time.Duration) bool { return r.Silent || now < r.upAt }
+
+// Deliver takes an SDS from the air, and reports whether it goes to the port.
+func (r *Radio) Deliver(now time.Duration, sds tetra.SDS) bool {
+	if r.deaf(now) || r.NoService {
+		return false
+	}
+	if pid := sds.Data[0]; (pid == 0xC3 || pid == 0x8C) && !slices.Contains(r.routed, fmt.Sprint("1,3,", pid)) {
+		return false
+	}
+	r.Emit(now, r.print(sds))
+	return true
+}
+
+// Emit puts any bytes on the port.
+func (r *Radio) Emit(at time.Duration, text []byte) {
+	i := len(r.outputs)
+	for i > 0 && r.outputs[i-1].at > at {
+		i--
+	}
+	r.outputs = slices.Insert(r.outputs, i, output{at, text})
+}
+
+// Deadline is when Read next has something.
+func (r *Radio) Deadline() time.Duration {
+	if len(r.outputs) == 0 {
+		return deadline.Never
+	}
+	return r.outputs[0].at
+}
+
+// Read returns what the radio has said by now, cut as the port would cut it.
+func (r *Radio) Read(now time.Duration) (reads [][]byte) {
+	for ; now >= r.Deadline(); r.outputs = r.outputs[1:] {
+		switch text := r.outputs[0].text; {
+		case r.Silent:
+		case r.Split:
+			reads = slices.AppendSeq(reads, slices.Chunk(text, 1))
+		default:
+			reads = append(reads, text)
+		}
+	}
+	return reads
+}
+
+// Write takes what the cabinet has written.
+func (r *Radio) Write(now time.Duration, data []byte) {
+	if r.deaf(now) {
+		return
+	}
+	if r.Echo || !r.echoOff {
+		r.Emit(now, bytes.Clone(data))
+	}
+	for _, c := range data {
+		switch {
+		case c == 0x1B:
+			r.input, r.target = nil, nil
+		case c == 0x1A && r.target != nil:
+			r.send(now, *r.target, string(r.input))
+			r.input, r.target = nil, nil
+		case c == '\r' && r.target == nil:
+			r.command(now, strings.ToUpper(string(r.input)))
+			r.input = nil
+		case c != '\r' && c != '\n' && len(r.input) < maxCommand:
+			r.input = append(r.input, c)
+		}
+	}
+}
+
+func (q Quirks) line(name, args string) string {
+	if q.Terse {
+		return name + ":" + args
+	}
+	return name + ": " + args
+}
+
+func (r *Radio) say(at time.Duration, lines ...string) {
+	if r.Chatter {
+		lines = slices.Insert(lines, len(lines)-1, "+CTICN: 1,0,0,,,1,1,0,1,1,0,1111111,0", "+CTXG: 1,3,0,0")
+	}
+	r.Emit(at, []byte("\r\n"+strings.Join(lines, "\r\n\r\n")+"\r\n"))
+}
+
+func (r *Radio) command(now time.Duration, line string) {
+	at := now + answerAfter
+	name, args, _ := strings.Cut(line, "=")
+	if slices.ContainsFunc(r.Refuse, func(prefix string) bool { return strings.HasPrefix(line, prefix) }) {
+		name = "refused"
+	}
+	switch name {
+	case "":
+	case "AT":
+		r.say(at, "OK")
+	case "ATE0":
+		r.echoOff = true
+		r.say(at, "OK")
+	case "ATZ":
+		r.Reboot(now)
+	case "AT+CTSP":
+		if slices.Contains(r.routed, args) {
+			r.say(at, r.line("+CME ERROR", "38"))
+			return
+		}
+		r.routed = append(r.routed[:min(len(r.routed), 16)], args)
+		r.say(at, "OK")
+	case "AT+CREG?":
+		r.say(at, r.line("+CREG", map[bool]string{false: "1,4711,2621001", true: "0"}[r.NoService]), "OK")
+	case "AT+CSQ?":
+		r.say(at, r.line("+CSQ", "17,99"), "OK")
+	case "AT+CTSDS":
+		r.service = args
+		r.say(at, "OK")
+	case "AT+CMGS":
+		r.target = new(tetra.ISSI)
+		if _, err := fmt.Sscanf(args, "%d,", r.target); err != nil {
+			r.target = nil
+			r.say(at, "ERROR")
+		} else if r.Prompt {
+			r.Emit(now, []byte("\r\n> "))
+		}
+	default:
+		r.say(at, "ERROR")
+	}
+}
+
+func (r *Radio) send(now time.Duration, to tetra.ISSI, digits string) {
+	data, err := hex.DecodeString(digits)
+	failure := ""
+	switch {
+	case err != nil || len(data) == 0 || r.service == "":
+		failure = "35"
+	case r.NoService:
+		failure = "30"
+	case r.Busy > 0:
+		r.Busy, failure = r.Busy-1, "42"
+	}
+	if failure != "" {
+		r.say(now+answerAfter, r.line("+CME ERROR", failure))
+		return
+	}
+	r.reference++
+	r.say(now+answerAfter, r.line("+CMGS", "0"), "OK")
+	switch {
+	case r.LateErrors > 0:
+		r.LateErrors--
+		r.say(now+reportAfter, r.line("+CME ERROR", "41"))
+		return
+	case slices.Contains(r.Dead, to):
+		r.say(now+reportAfter, r.line("+CMGS", fmt.Sprint("0,5,", r.reference)))
+		return
+	case !r.NoReport:
+		r.say(now+reportAfter, r.line("+CMGS", fmt.Sprint("0,4,", r.reference)))
+	}
+	if r.OnAir != nil {
+		r.OnAir(Transmission{At: now, To: to, Status: strings.HasPrefix(r.service, "13"), Encrypted: r.service == "12,0,0,0,1", Data: data})
+	}
+}

@@ -1,0 +1,61 @@
+package main
+
+import (
+	"io"
+	"math/rand/v2"
+	"time"
+
+	"github.com/sirene/sirene/internal/sim/transmitter"
+	"github.com/sirene/sirene/pocsag"
+)
+
+const (
+	sampleRate = 22050
+	pause      = 300 * time.Millisecond // of noise after each transmission
+	batchWords = 17
+)
+
+// channel is the radio path of a measurement. Each transmission has its own
+// carrier offset, up to ±800 Hz, and clock error, up to ±100 ppm.
+type channel struct {
+	source source
+	baud   int
+	ebN0   float64
+	fading transmitter.Fading
+	tail   time.Duration // instead of pause
+}
+
+func (c channel) transmit(w io.Writer, words []uint32, random *rand.Rand) error {
+	return transmitter.Write(w, words, transmitter.Options{
+		Format: c.source.transmitted(), Rate: sampleRate, Baud: c.baud,
+		Noise: true, EbN0: c.ebN0, Fading: c.fading,
+		Offset:   800 * (2*random.Float64() - 1),
+		ClockPPM: 100 * (2*random.Float64() - 1),
+		Lead:     time.Duration(random.Int64N(int64(2 * time.Millisecond))),
+		Tail:     max(c.tail, pause),
+		Seed:     random.Uint64(),
+	})
+}
+
+// newRandom gives each level of each measurement its own repeatable noise.
+func (c channel) newRandom(measurement uint64) *rand.Rand {
+	return rand.New(rand.NewPCG(uint64(c.baud)<<32|uint64(uint32(int32(10*c.ebN0))), measurement<<8|uint64(c.source)))
+}
+
+func randomAddress(random *rand.Rand) pocsag.Address {
+	for {
+		a := pocsag.Address{RIC: pocsag.RIC(random.Uint32N(1 << 21)), Function: pocsag.Function(random.Uint32N(4))}
+		if a.RIC.Validate() == nil {
+			return a
+		}
+	}
+}
+
+func randomText(random *rand.Rand, length int) string {
+	const alphabet = "ABCDEFGHIJKLMNOPQRSTUVWXYZabcdefghijklmnopqrstuvwxyz0123456789"
+	text := make([]byte, length)
+	for i := range text {
+		text[i] = alphabet[random.IntN(len(alphabet))]
+	}
+	return string(text)
+}

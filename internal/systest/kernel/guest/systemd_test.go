@@ -1,0 +1,162 @@
+//go:build kernel && linux
+
+package guest
+
+import (
+	"os"
+	"strconv"
+	"strings"
+	"syscall"
+	"testing"
+	"time"
+
+	"golang.org/x/sys/unix"
+
+	"github.com/sirene/sirene/internal/systest/harness"
+)
+
+const installed = "/usr/bin/sirene"
+
+// appliance is the package under a running systemd and udev.
+type appliance struct{ *bench }
+
+func TestSystemd(t *testing.T) {
+	a := appliance{newBench(t)}
+	t.Cleanup(func() {
+		if t.Failed() {
+			said, _ := command("journalctl", "--no-pager", "--lines=40", "--unit=sirene")
+			t.Log(said)
+		}
+	})
+	check(t, harness.Until("systemd to have started", func() bool {
+		_, err := command("systemctl", "is-active", "multi-user.target")
+		return err == nil
+	}))
+	succeed(t, "udevadm", "trigger", "--settle", "--action=add", "--subsystem-match=tty")
+
+	step(t, "the blank unit starts", a.install)
+	step(t, "a laptop commissions it", a.commission)
+	step(t, "it sees the clock proven", a.clock)
+	step(t, "SIGKILL", a.recoversFrom(syscall.SIGKILL, 2*time.Second))
+	step(t, "SIGSTOP", a.recoversFrom(syscall.SIGSTOP, 12*time.Second))
+	step(t, "a broken configuration", a.brokenConfiguration)
+	step(t, "an upgrade", a.upgrade)
+	step(t, "removal opens the relay", a.remove)
+}
+
+func property(t *testing.T, name string) string {
+	return succeed(t, "systemctl", "show", "--value", "--property", name, "sirene")
+}
+
+func service(t *testing.T, args ...string) string {
+	t.Helper()
+	return succeed(t, installed, append([]string{"service", "--yes", "--port", laptopPort}, args...)...)
+}
+
+func signalDaemon(t *testing.T, signal syscall.Signal) {
+	pid, err := strconv.Atoi(property(t, "MainPID"))
+	if check(t, err); pid == 0 {
+		t.Fatal("the daemon does not run")
+	}
+	check(t, syscall.Kill(pid, signal))
+}
+
+func (appliance) install(t *testing.T) {
+	// The guest has systemd's files, but no record of them.
+	succeed(t, "dpkg", "--install", "--force-depends", "/sirene.deb")
+	if state := property(t, "ActiveState"); state != "active" {
+		t.Fatalf("the unit is %s", state)
+	}
+	if status := read(t, "/proc/"+property(t, "MainPID")+"/status"); strings.Contains(status, "Uid:\t0") || !strings.Contains(status, "Seccomp:\t2") {
+		t.Fatalf("the daemon runs as root, or with no filter:\n%s", status)
+	}
+}
+
+func (a appliance) commission(t *testing.T) {
+	service(t, "passwd")
+	cheapenPassword(t, "/var/lib/sirene")
+	service(t, "put", "/appliance.toml")
+	if read(t, "/etc/sirene/sirene.toml") != read(t, "/appliance.toml") {
+		t.Fatal("the configuration has not been stored")
+	}
+	a.alarms(t)
+}
+
+func (a appliance) alarms(t *testing.T) {
+	t.Helper()
+	check(t, a.radio.Routing())
+	a.answersCallout(t)
+}
+
+// clock shows that the hardening leaves the daemon both of its ways to know that the time is right.
+func (appliance) clock(t *testing.T) {
+	provenBy := func(proof string) {
+		time.Sleep(2 * time.Second)
+		if status := service(t, "--json", "status"); !strings.Contains(status, proof) || !strings.Contains(status, `"faults":{}`) {
+			t.Fatalf("want no fault, and the clock proven by %q: %s", proof, status)
+		}
+	}
+	provenBy("clock chip")
+
+	check(t, unix.Mount("/dev/null", "/sys/class/rtc/rtc0/hctosys", "", unix.MS_BIND, ""))
+	_, err := unix.Adjtimex(&unix.Timex{Modes: unix.ADJ_STATUS | unix.ADJ_MAXERROR})
+	check(t, err)
+	succeed(t, "systemctl", "restart", "sirene")
+	provenBy("time synchronisation")
+}
+
+// relayOpens fails by the hardware watchdog, too, if systemd does not get in first.
+func (a appliance) relayOpens(t *testing.T, signal syscall.Signal, within time.Duration) {
+	now := time.Now()
+	signalDaemon(t, signal)
+	opened, err := a.outputs.Switched(now, sirenLine, false)
+	if check(t, err); opened.Sub(now) > within {
+		t.Errorf("want the relay open within %v", within)
+	}
+	t.Logf("the relay has opened after %v", opened.Sub(now).Round(10*time.Millisecond))
+}
+
+func (a appliance) recoversFrom(signal syscall.Signal, within time.Duration) func(*testing.T) {
+	return func(t *testing.T) {
+		a.closeRelay(t)
+		a.relayOpens(t, signal, within)
+		time.Sleep(watchdogTime)
+		a.alarms(t)
+	}
+}
+
+// brokenConfiguration leaves the relay to "sirene off" alone, with nothing but the broken file to go by.
+func (a appliance) brokenConfiguration(t *testing.T) {
+	const path = "/etc/sirene/sirene.toml"
+	sound := read(t, path)
+	a.closeRelay(t)
+	check(t, os.WriteFile(path, []byte(sound+"[broken"), 0))
+	check(t, os.Remove("/var/lib/sirene/outputs.json"))
+	a.relayOpens(t, syscall.SIGKILL, 2*time.Second)
+	time.Sleep(5 * time.Second)
+	if limit := property(t, "StartLimitIntervalUSec"); limit != "0" {
+		t.Errorf("systemd would give up on starts that fail within %s", limit)
+	}
+	check(t, os.WriteFile(path, []byte(sound), 0))
+	time.Sleep(5 * time.Second)
+	a.alarms(t)
+}
+
+func (a appliance) upgrade(t *testing.T) {
+	before := property(t, "MainPID")
+	succeed(t, "dpkg", "--install", "--force-depends", "/sirene.deb")
+	if property(t, "MainPID") == before {
+		t.Fatal("the old daemon still runs")
+	}
+	if log := service(t, "log"); !strings.Contains(log, "fired") {
+		t.Fatalf("the journal has lost its alarms:\n%s", log)
+	}
+	a.alarms(t)
+}
+
+func (a appliance) remove(t *testing.T) {
+	a.closeRelay(t)
+	if succeed(t, "dpkg", "--remove", "sirene"); a.pins.level(sirenLine) {
+		t.Fatal("the relay is still closed")
+	}
+}
