@@ -8,6 +8,7 @@ import (
 
 	"github.com/sirene/sirene/internal/cabinet/journal"
 	"github.com/sirene/sirene/internal/cabinet/store"
+	"github.com/sirene/sirene/internal/record"
 	"github.com/sirene/sirene/internal/textfile"
 )
 
@@ -21,8 +22,8 @@ type journalFlags struct {
 	CSV    bool     `name:"csv" help:"The same as --format csv."`
 }
 
-func (f journalFlags) filter() (journal.Filter, error) {
-	filter := journal.Filter{Since: f.Since.Time, Until: f.Until.Time, Events: f.Event, Text: f.Grep, Last: f.Last}
+func (f journalFlags) filter() (record.Filter, error) {
+	filter := record.Filter{Since: f.Since.Time, Until: f.Until.Time, Events: f.Event, Text: f.Grep, Last: f.Last}
 	if err := filter.Validate(); err != nil {
 		return filter, usageError{err}
 	}
@@ -41,7 +42,7 @@ func (f journalFlags) format(json bool) (string, error) {
 	return cmp.Or(format, "text"), nil
 }
 
-func printJournal(page journal.Page, format string) error {
+func printJournal(page record.Page, format string) error {
 	if page.Damaged > 0 {
 		hint("%d damaged lines were skipped; a power cut can tear the last record", page.Damaged)
 	}

@@ -15,6 +15,7 @@ import (
 	"go.bug.st/serial"
 
 	"github.com/sirene/sirene/internal/cabinet/journal"
+	"github.com/sirene/sirene/internal/record"
 	"github.com/sirene/sirene/internal/service"
 )
 
@@ -272,12 +273,12 @@ func (l serviceLog) Run(c *serviceCommand) error {
 }
 
 // journal fetches page after page, with one bar for them all.
-func (v visit) journal(filter journal.Filter) (journal.Page, error) {
+func (v visit) journal(filter record.Filter) (record.Page, error) {
 	const roughlyBytes = 24 // of a packed record
 	progress := v.Progress
 	v.Progress = nil
 	defer func() { v.Progress = progress }()
-	var all journal.Page
+	var all record.Page
 	for total := 0; ; {
 		r, err := v.do(service.Request{Command: "log", Filter: &filter})
 		if err != nil || r.Page == nil {

@@ -12,8 +12,8 @@ import (
 	"github.com/aymanbagabas/go-udiff"
 
 	"github.com/sirene/sirene/config"
-	"github.com/sirene/sirene/internal/cabinet/journal"
 	"github.com/sirene/sirene/internal/laptop/commissioning"
+	"github.com/sirene/sirene/internal/record"
 	"github.com/sirene/sirene/internal/service"
 	"github.com/sirene/sirene/internal/textfile"
 )
@@ -135,7 +135,7 @@ func (s serviceReport) Run(c *serviceCommand) error {
 		if err != nil {
 			return err
 		}
-		page, err := v.journal(journal.Filter{Events: commissioning.Events, Last: commissioning.MaxTests})
+		page, err := v.journal(record.Filter{Events: commissioning.Events, Last: commissioning.MaxTests})
 		if err != nil {
 			return err
 		}

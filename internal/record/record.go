@@ -58,6 +58,9 @@ const (
 	Supervision Class = "supervision"
 )
 
+// Classes lists the classes, the most important first.
+var Classes = []Class{Alarms, Supervision, Refusals}
+
 // Events lists the events of each class.
 var Events = map[Class][]Event{
 	Alarms:   {Call, Delayed, Stored, Merged, Fired, NotFired, CutShort, Output},

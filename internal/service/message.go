@@ -6,7 +6,6 @@ import (
 	"encoding/json"
 	"io"
 
-	"github.com/sirene/sirene/internal/cabinet/journal"
 	"github.com/sirene/sirene/internal/record"
 	"github.com/sirene/sirene/internal/station"
 	"github.com/sirene/sirene/internal/summary"
@@ -16,13 +15,13 @@ const maxResponse = 16 << 20
 
 // Request is one command. It travels as JSON.
 type Request struct {
-	Command   string          `json:"command"`
-	Argument  string          `json:"argument,omitempty"`
-	Password  string          `json:"password,omitempty"`
-	Confirmed bool            `json:"confirmed,omitempty"`
-	Config    []byte          `json:"config,omitempty"`
-	Keys      []byte          `json:"keys,omitzero"` // absent: keep the cabinet's
-	Filter    *journal.Filter `json:"filter,omitempty"`
+	Command   string         `json:"command"`
+	Argument  string         `json:"argument,omitempty"`
+	Password  string         `json:"password,omitempty"`
+	Confirmed bool           `json:"confirmed,omitempty"`
+	Config    []byte         `json:"config,omitempty"`
+	Keys      []byte         `json:"keys,omitzero"` // absent: keep the cabinet's
+	Filter    *record.Filter `json:"filter,omitempty"`
 }
 
 // Response is a command's result. It travels as deflated JSON.
@@ -33,7 +32,7 @@ type Response struct {
 	Hello    *Hello           `json:"hello,omitempty"`
 	Status   *Status          `json:"status,omitempty"`
 	Summary  *summary.Summary `json:"summary,omitempty"`
-	Page     *journal.Page    `json:"page,omitempty"`
+	Page     *record.Page     `json:"page,omitempty"`
 	Records  []record.Record  `json:"records,omitempty"`
 	Cursor   uint64           `json:"cursor,omitempty"` // the argument of the next events request
 	Config   []byte           `json:"config,omitempty"`

@@ -25,9 +25,6 @@ const (
 	faultNoPath        = "reception"
 )
 
-// Parts lists every part.
-var Parts = []Part{PartBoard, PartSource, PartJournal, PartState, PartLog, PartWatchdog}
-
 // finding is a fault that stands. Its code is 0 while another path still brings alarms in.
 type finding struct {
 	name, cause string

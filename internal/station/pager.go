@@ -2,11 +2,9 @@ package station
 
 import (
 	"fmt"
-	"strings"
 	"time"
 
 	"github.com/sirene/sirene/config"
-	"github.com/sirene/sirene/internal/deadline"
 	"github.com/sirene/sirene/internal/record"
 	"github.com/sirene/sirene/pocsag"
 	"github.com/sirene/sirene/siren"
@@ -21,12 +19,6 @@ type pager struct {
 	reception
 }
 
-type reception struct {
-	heard   bool
-	heardAt time.Duration
-	last    pocsag.Call // of the last transmission, without its message
-}
-
 func newPager(now time.Duration, cfg *config.POCSAG, memory pocsag.Memory, standing map[string]string) *pager {
 	p := &pager{gate: pocsag.NewGate(cfg.Calls, memory), coverage: cfg.Coverage}
 	p.covered(now)
@@ -34,30 +26,12 @@ func newPager(now time.Duration, cfg *config.POCSAG, memory pocsag.Memory, stand
 	return p
 }
 
-func (p *pager) covered(now time.Duration) {
-	p.lost, p.lostAt = false, deadline.Never
-	if p.coverage > 0 {
-		p.lostAt = now + p.coverage
-	}
-}
-
-func (p *pager) advance(now time.Duration) {
-	if now >= p.lostAt {
-		p.lost, p.lostAt = true, deadline.Never
-	}
-}
-
-func (p *pager) deadline() time.Duration { return p.lostAt }
-
 func (e Paged) apply(s *Station) {
 	p := s.pager
 	if p == nil {
 		return
 	}
-	p.covered(s.now)
-	p.heard, p.heardAt, p.last = true, s.now, e.Call
-	p.last.Words = nil
-
+	p.hear(s.now, pocsag.Event(e))
 	v := p.gate.Judge(s.now, pocsag.Clock{Now: s.clock.now(), Proven: s.clock.provenBy != ""}, pocsag.Event(e))
 	s.out.SaveMemory = s.out.SaveMemory || v.Remember
 	if v.ClockGood {
@@ -84,20 +58,6 @@ func (s *Station) refuseCall(source string, v pocsag.Verdict) {
 	if v.Reason == pocsag.Stale { // the next real alarm would be lost too
 		s.faults.staleCall = "a genuine call was refused for its time; set the clock"
 	}
-}
-
-func describeReception(c pocsag.Call, detail string) string {
-	var parts []string
-	if c.Baud != 0 {
-		parts = append(parts, fmt.Sprintf("%d bit/s", c.Baud))
-	}
-	if c.Quality != 0 {
-		parts = append(parts, fmt.Sprintf("quality %.0f dB", c.Quality), fmt.Sprintf("%d bits corrected", c.Corrected))
-	}
-	if detail != "" {
-		parts = append(parts, detail)
-	}
-	return strings.Join(parts, ", ")
 }
 
 // Memory returns the accepted messages, which are stored apart from the rest because they are large.

@@ -36,14 +36,6 @@ type RadioStatus struct {
 	Outbox     int    `json:"outbox"`
 }
 
-// PagerStatus is the POCSAG path at a glance.
-type PagerStatus struct {
-	HeardSeconds *int    `json:"heard_seconds_ago"` // null if nothing has been heard since the start
-	Baud         int     `json:"baud,omitempty"`
-	Quality      float64 `json:"quality_db,omitempty"`
-	Corrected    int     `json:"corrected"`
-}
-
 // Status describes the cabinet as of the last event.
 func (s *Station) Status() Status {
 	status := Status{
@@ -75,10 +67,7 @@ func (s *Station) Status() Status {
 		}
 	}
 	if p := s.pager; p != nil {
-		status.POCSAG = &PagerStatus{Baud: p.last.Baud, Quality: float64(int(10*p.last.Quality)) / 10, Corrected: p.last.Corrected}
-		if p.heard {
-			status.POCSAG.HeardSeconds = new(int((s.now - p.heardAt) / time.Second))
-		}
+		status.POCSAG = p.status(s.now)
 	}
 	return status
 }

@@ -119,7 +119,7 @@ func events(s *session, r request) (response, error) {
 }
 
 func readLog(s *session, r request) (response, error) {
-	filter := journal.Filter{Last: 20}
+	filter := record.Filter{Last: 20}
 	if r.Filter != nil {
 		filter = *r.Filter
 	} else if n, err := strconv.Atoi(r.Argument); err == nil && n >= 1 && n <= maxPage {

@@ -9,7 +9,6 @@ import (
 
 	"github.com/sirene/sirene/config"
 	"github.com/sirene/sirene/internal/cabinet/backoff"
-	"github.com/sirene/sirene/internal/cabinet/journal"
 	"github.com/sirene/sirene/internal/cabinet/reconfigure"
 	"github.com/sirene/sirene/internal/record"
 	"github.com/sirene/sirene/internal/serialport"
@@ -25,7 +24,7 @@ type Cabinet interface {
 	Do(station.Event) []record.Record
 	// Recent returns the last few records after a cursor, and the next cursor.
 	Recent(after uint64) ([]record.Record, uint64)
-	Journal(journal.Filter) (journal.Page, error)
+	Journal(record.Filter) (record.Page, error)
 
 	// Port is the service port that is to be served now, or nil.
 	Port() *config.Service

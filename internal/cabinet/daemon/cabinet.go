@@ -27,7 +27,7 @@ func (d *daemon) Do(e station.Event) (records []record.Record) {
 
 func (d *daemon) Recent(after uint64) ([]record.Record, uint64) { return d.recent.after(after) }
 
-func (d *daemon) Journal(f journal.Filter) (journal.Page, error) {
+func (d *daemon) Journal(f record.Filter) (record.Page, error) {
 	d.disk.settle()
 	return journal.Read(d.stateDir, f)
 }

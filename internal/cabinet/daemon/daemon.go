@@ -143,9 +143,7 @@ func (d *daemon) start(checked reconfigure.Checked) error {
 	d.disk.saveBoard(cfg.Board)
 	d.watchdog = startWatchdog(cfg.Board.Watchdog)
 	d.note(record.Start, fmt.Sprintf("%s, configuration %s", version.String(), checksum(checked.Files)))
-	if clockChipVouches(saved.state.At) {
-		d.handle(station.ClockTrusted{By: "the clock chip"})
-	}
+	d.askClockChip(saved.state.At)
 	return nil
 }
 

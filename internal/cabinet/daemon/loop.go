@@ -80,9 +80,7 @@ func (d *daemon) pulse() {
 			d.devices.board.Set(station.Switch{Output: o.Name, On: d.beat})
 		}
 	}
-	if kernelVouches() {
-		d.handle(station.ClockTrusted{By: "the kernel's time synchronisation"})
-	}
+	d.watchClock()
 	if stateFailure, journalFailure, known := d.disk.failures(); known {
 		d.noteHealth(station.PartState, stateFailure)
 		d.noteHealth(station.PartJournal, journalFailure)

@@ -4,7 +4,6 @@ package daemon
 
 import (
 	"errors"
-	"time"
 )
 
 type watchdogDevice struct{}
@@ -14,7 +13,3 @@ func openWatchdog(string) (*watchdogDevice, error) { return nil, errors.New("nee
 func (*watchdogDevice) feed() error { return nil }
 
 func (*watchdogDevice) disarm() {}
-
-func kernelVouches() bool { return false }
-
-func clockChipVouches(time.Time) bool { return false }

@@ -63,7 +63,7 @@ func (w *Writer) Append(records []record.Record) error {
 		class := records[i].Event.Class()
 		batches[class] = append(batches[class], records[i])
 	}
-	for _, class := range classes {
+	for _, class := range record.Classes {
 		if err := w.appendTo(class, batches[class]); err != nil {
 			w.rings = nil
 			return err
@@ -72,14 +72,12 @@ func (w *Writer) Append(records []record.Record) error {
 	return nil
 }
 
-var classes = []record.Class{record.Alarms, record.Supervision, record.Refusals}
-
 func (w *Writer) survey() error {
 	if err := os.MkdirAll(w.dir, 0o750); err != nil {
 		return err
 	}
 	rings := map[record.Class]*ring{}
-	for _, class := range classes {
+	for _, class := range record.Classes {
 		numbers, err := fileNumbers(w.dir, class)
 		if err != nil {
 			return err

@@ -22,7 +22,7 @@ func add(t *testing.T, w *Writer, records ...record.Record) {
 	}
 }
 
-func read(t *testing.T, dir string, f Filter) (page Page, seqs string) {
+func read(t *testing.T, dir string, f record.Filter) (page record.Page, seqs string) {
 	t.Helper()
 	page, err := Read(dir, f)
 	if err != nil {
@@ -40,7 +40,7 @@ func TestAFloodIsBoundedAndPushesNoAlarmOut(t *testing.T) {
 	for range 12 {
 		add(t, NewWriter(dir), slices.Repeat([]record.Record{{Event: record.Refused}}, 1700)...)
 	}
-	page, _ := read(t, dir, Filter{})
+	page, _ := read(t, dir, record.Filter{})
 	if n := len(page.Records); n < 10_001 || n > 12_501 || page.Records[0].Event != record.Fired || page.Records[n-1].Seq != 20_401 || page.Damaged != 0 {
 		t.Errorf("%d records from %+v to %+v, %d damaged", n, page.Records[0], page.Records[n-1], page.Damaged)
 	}
@@ -59,7 +59,7 @@ func TestAPowerCutAtAnyByteTearsOnlyTheLastRecord(t *testing.T) {
 			t.Fatal(err)
 		}
 		add(t, NewWriter(dir), record.Record{Event: record.NotFired})
-		if page, seqs := read(t, dir, Filter{}); seqs != "12" || page.Records[1].Event != record.NotFired || page.Damaged > 1 {
+		if page, seqs := read(t, dir, record.Filter{}); seqs != "12" || page.Records[1].Event != record.NotFired || page.Damaged > 1 {
 			t.Fatalf("cut at %d: %+v", cut, page)
 		}
 	}
@@ -70,7 +70,7 @@ func TestRecordsThatAreWrittenAgainAreReadOnce(t *testing.T) {
 	w, records := NewWriter(dir), []record.Record{{Event: record.Call}, {Event: record.Start}, {Event: record.Call}}
 	add(t, w, records...)
 	add(t, w, records...)
-	if _, seqs := read(t, dir, Filter{}); seqs != "123" {
+	if _, seqs := read(t, dir, record.Filter{}); seqs != "123" {
 		t.Errorf("read %s", seqs)
 	}
 }
@@ -82,7 +82,7 @@ func TestFilters(t *testing.T) {
 		records = append(records, record.Record{Time: noon.Add(time.Duration(i) * time.Hour), Event: event, Cause: fmt.Sprint("Tür ", i%2)})
 	}
 	add(t, NewWriter(dir), records...)
-	for want, f := range map[string]Filter{
+	for want, f := range map[string]record.Filter{
 		"123456": {},
 		"23":     {Since: noon.Add(time.Hour), Until: noon.Add(3 * time.Hour)},
 		"2456":   {Events: []string{"alarms", "fault"}},

@@ -12,67 +12,24 @@ import (
 	"os"
 	"path/filepath"
 	"slices"
-	"strings"
-	"time"
 
 	"github.com/sirene/sirene/internal/record"
 )
 
 const maxLine = 16 << 10
 
-// Filter picks records. Its zero value picks all. Its JSON is part of the service protocol.
-type Filter struct {
-	Since  time.Time `json:"since,omitzero"`
-	Until  time.Time `json:"until,omitzero"`
-	Events []string  `json:"events,omitempty"` // events or classes
-	Text   string    `json:"text,omitempty"`   // in any letter case, anywhere in the record's line
-	After  uint64    `json:"after,omitempty"`  // a Seq
-	Last   int       `json:"last,omitempty"`   // keep only so many of the newest
-	Limit  int       `json:"limit,omitempty"`  // of those, keep only so many of the oldest
-}
-
-// Validate refuses a filter that could never match.
-func (f Filter) Validate() error {
-	for _, name := range f.Events {
-		if record.Event(name).Class() == "" && record.Events[record.Class(name)] == nil {
-			var names []string
-			for _, class := range classes {
-				names = append(names, fmt.Sprintf("%s %v", class, record.Events[class]))
-			}
-			return fmt.Errorf("there is no event %q; name a class or one of its events: %s", name, strings.Join(names, ", "))
-		}
-	}
-	if f.Last < 0 {
-		return errors.New("the number of records is negative; give 1 or more")
-	}
-	return nil
-}
-
-func (f Filter) matches(r record.Record) bool {
-	return r.Seq > f.After && !r.Time.Before(f.Since) && (f.Until.IsZero() || r.Time.Before(f.Until)) &&
-		(len(f.Events) == 0 || slices.Contains(f.Events, string(r.Event)) || slices.Contains(f.Events, string(r.Event.Class()))) &&
-		(f.Text == "" || strings.Contains(strings.ToLower(r.String()), strings.ToLower(f.Text)))
-}
-
-// Page is the records that a filter has picked, oldest first.
-type Page struct {
-	Records []record.Record `json:"records"`
-	More    int             `json:"more"`    // how many more Limit has held back
-	Damaged int             `json:"damaged"` // lines and files that could not be read, such as one torn by a power cut
-}
-
 // Read reads the journal in a state folder. A daemon may be writing to it.
-func Read(stateDir string, f Filter) (Page, error) {
+func Read(stateDir string, f record.Filter) (record.Page, error) {
 	dir := filepath.Join(stateDir, subfolder)
 	if _, err := os.ReadDir(dir); err != nil {
-		return Page{}, err
+		return record.Page{}, err
 	}
-	var page Page
+	var page record.Page
 	// Counting first keeps the memory to one page, however many records are asked for.
 	skip := 0
 	if f.Last > 0 {
 		for r := range merged(dir, new(int)) {
-			if f.matches(r) {
+			if f.Matches(r) {
 				skip++
 			}
 		}
@@ -80,7 +37,7 @@ func Read(stateDir string, f Filter) (Page, error) {
 	}
 	for r := range merged(dir, &page.Damaged) {
 		switch {
-		case !f.matches(r):
+		case !f.Matches(r):
 		case skip > 0:
 			skip--
 		case f.Limit > 0 && len(page.Records) == f.Limit:
@@ -100,7 +57,7 @@ func merged(dir string, damaged *int) iter.Seq[record.Record] {
 	}
 	return func(yield func(record.Record) bool) {
 		var heads []*head
-		for _, class := range classes {
+		for _, class := range record.Classes {
 			next, stop := iter.Pull(readClass(dir, class, damaged))
 			defer stop()
 			if r, ok := next(); ok {

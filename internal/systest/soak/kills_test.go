@@ -15,6 +15,7 @@ import (
 
 	"github.com/sirene/sirene/internal/cabinet/journal"
 	"github.com/sirene/sirene/internal/cabinet/store"
+	"github.com/sirene/sirene/internal/record"
 	"github.com/sirene/sirene/internal/station"
 	"github.com/sirene/sirene/internal/systest/harness"
 )
@@ -173,7 +174,7 @@ func (s *soak) settle() {
 		}
 	}
 	// The journal is read first: what it tells of is in the outbox by then, or has gone out.
-	page, err := journal.Read(s.Path("state"), journal.Filter{Events: []string{"code"}})
+	page, err := journal.Read(s.Path("state"), record.Filter{Events: []string{"code"}})
 	s.check(err)
 	s.check(harness.Until("the outbox to be empty", func() bool {
 		state, _, err := store.Load[station.State](s.Path("state", "state.json"))

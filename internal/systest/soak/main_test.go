@@ -180,7 +180,7 @@ func (c *cabinet) closeRelay() time.Time {
 func (c *cabinet) journalHas(event record.Event, text string) {
 	c.t.Helper()
 	c.check(harness.Until(fmt.Sprintf("%s %q in the journal", event, text), func() bool {
-		page, _ := journal.Read(c.Path("state"), journal.Filter{Events: []string{string(event)}, Text: text}) // it may not exist yet
+		page, _ := journal.Read(c.Path("state"), record.Filter{Events: []string{string(event)}, Text: text}) // it may not exist yet
 		return len(page.Records) > 0
 	}))
 }
