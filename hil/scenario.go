@@ -1,153 +1,82 @@
-// Package hil tests a cabinet with scenarios: short texts that give stimuli at
-// times, and the outputs and codes that must follow. Anything else that follows
+// Package hil (hardware in the loop) tests a cabinet with scenarios: short texts that give
+// stimuli at times, and the outputs and codes that must follow. Anything else that follows
 // fails. The same scenario runs on virtual time, on the real binary, and on a
 // separate cabinet wired to a rig. docs/testing.md describes the language.
+//
+// The three jobs each have a file here, and a package under internal/ that does the work:
+// scenario (the language), target (what runs it) and report (what comes of it).
 package hil
 
 import (
-	"cmp"
+	"embed"
 	"errors"
-	"fmt"
-	"slices"
-	"strings"
-	"time"
+	"io/fs"
+	"path"
 
-	"github.com/sirene/sirene/config"
-	"github.com/sirene/sirene/internal/plain"
-	"github.com/sirene/sirene/internal/textfile"
+	"github.com/sirene/sirene/hil/internal/scenario"
 )
 
-const (
-	before       = time.Duration(-1) // the time of what holds when the cabinet starts
-	maxSteps     = 100_000
-	maxLength    = 400 * 24 * time.Hour
-	maxErrors    = 50
-	versionOfHIL = "1"
-)
+//go:embed suite/*.scn demo.scn
+var builtIn embed.FS
 
 // Scenario is a parsed scenario.
-type Scenario struct {
-	name, title string
-	text        string
-	about       string // its opening comment
-	clauses     []string
-	tolerance   time.Duration
-	clock       time.Time // the true time at the instant 0; zero for any
-	end         time.Duration
-
-	cabinet cabinetFiles
-	cfg     *config.Config
-	site    bool // the cabinet is a site's own, and a rig leaves its configuration alone
-
-	steps        []step
-	expectations []expectation
-	pins         map[string]bool // that it names
-}
-
-// step is one stimulus.
-type step struct {
-	line  int
-	at    time.Duration
-	text  string
-	needs need
-	do    func(*run) error
-}
+type Scenario struct{ script scenario.Scenario }
 
 // Name returns the scenario's file name.
-func (s *Scenario) Name() string { return s.name }
+func (s *Scenario) Name() string { return s.script.Name }
 
 // Title returns what the scenario shows.
-func (s *Scenario) Title() string { return s.title }
+func (s *Scenario) Title() string { return s.script.Title }
 
 // String returns the scenario as it was written.
-func (s *Scenario) String() string { return s.text }
+func (s *Scenario) String() string { return s.script.Text }
 
 // Load reads a scenario file. The error has a line for each mistake.
 func Load(path string) (*Scenario, error) {
-	data, _, err := textfile.Read(path)
-	if err != nil {
-		return nil, fmt.Errorf("%s: %w", path, err)
-	}
-	return parse(path, data)
+	script, err := scenario.Load(path)
+	return publicScenario(script), err
 }
 
-func parse(name string, data []byte) (*Scenario, error) {
-	text, err := textfile.Decode(data)
-	if err != nil {
-		return nil, fmt.Errorf("%s: %w", name, err)
+// Suite returns the built-in scenarios, each named by its file.
+func Suite() ([]*Scenario, error) {
+	scripts, err := parseSuite()
+	return convert(scripts, publicScenario), err
+}
+
+// Acceptance derives a test from a site's own configuration: every address
+// starts its program and the program ends; neighbours and strangers start nothing.
+func Acceptance(configPath string) ([]*Scenario, error) {
+	scripts, err := scenario.Acceptance(configPath)
+	return convert(scripts, publicScenario), err
+}
+
+func parseSuite() (scripts []*scenario.Scenario, err error) {
+	files, err := fs.Glob(builtIn, "suite/*.scn")
+	for _, file := range files {
+		s, parseErr := parseBuiltIn(file)
+		scripts, err = append(scripts, s), errors.Join(err, parseErr)
 	}
-	script, sections, err := splitSections(name, text)
+	return scripts, err
+}
+
+func parseBuiltIn(file string) (*scenario.Scenario, error) {
+	data, err := builtIn.ReadFile(file)
 	if err != nil {
 		return nil, err
 	}
-	s := &Scenario{name: name, text: text}
-	if s.cabinet, s.cfg, err = buildCabinet(name, sections); err != nil {
-		return nil, err
-	}
-	return s, s.parseScript(script)
+	return scenario.Parse(path.Base(file), data)
 }
 
-// section is the text under a line such as "-- config --".
-type section struct {
-	line int
-	text string
+func publicScenario(script *scenario.Scenario) *Scenario {
+	if script == nil {
+		return nil
+	}
+	return &Scenario{*script}
 }
 
-func splitSections(name, text string) (script string, sections map[string]section, err error) {
-	sections = map[string]section{}
-	bodies, current := map[string]*strings.Builder{"": {}}, ""
-	for i, line := range strings.Split(text, "\n") {
-		marker := strings.TrimSpace(line)
-		if !strings.HasPrefix(marker, "--") || !strings.HasSuffix(marker, "--") {
-			bodies[current].WriteString(line + "\n")
-			continue
-		}
-		current = strings.ToLower(strings.Trim(marker, "- "))
-		if current != "config" && current != "keys" || bodies[current] != nil {
-			return "", nil, fmt.Errorf("%s:%d: unknown or repeated section; use -- config -- and -- keys --, once each", name, i+1)
-		}
-		bodies[current], sections[current] = &strings.Builder{}, section{line: i + 1}
+func convert[From, To any](list []From, one func(From) To) (converted []To) {
+	for _, item := range list {
+		converted = append(converted, one(item))
 	}
-	for key, s := range sections {
-		sections[key] = section{s.line, bodies[key].String()}
-	}
-	return bodies[""].String(), sections, nil
-}
-
-func (s *Scenario) parseScript(script string) error {
-	s.tolerance, s.pins = 10*time.Millisecond, map[string]bool{}
-	p := parser{Scenario: s, messages: map[string]bool{}}
-	var errs []error
-	fail := func(line int, err error) {
-		if len(errs) < maxErrors {
-			errs = append(errs, errors.New(plain.Text(fmt.Sprintf("%s:%d: %v", s.name, line, err))))
-		}
-	}
-	lines := strings.Split(strings.TrimRight(script, "\n"), "\n")
-	for i, line := range lines {
-		p.line = i + 1
-		if comment, ok := strings.CutPrefix(strings.TrimSpace(line), "#"); ok && !p.timed {
-			s.about = strings.TrimSpace(s.about + " " + strings.TrimSpace(comment))
-		} else if err := p.parseLine(line); err != nil {
-			fail(p.line, err)
-		}
-	}
-	if s.end == 0 && errs == nil {
-		fail(len(lines), errors.New(`the scenario has no end; add a last line such as "70s end"`))
-	}
-	for _, e := range s.expectations {
-		if e.to+e.length() > s.end && s.end > 0 {
-			fail(e.line, errors.New("this can still happen after the end; move the end later"))
-		}
-	}
-	if i := slices.IndexFunc(s.steps, func(st step) bool { return st.at > s.end }); i >= 0 && s.end > 0 {
-		fail(s.steps[i].line, errors.New("this comes after the end; move the end later"))
-	}
-	s.title = cmp.Or(s.title, s.name)
-	slices.SortStableFunc(s.steps, func(a, b step) int { return cmp.Compare(a.at, b.at) })
-	return errors.Join(errs...)
-}
-
-func (s *Scenario) needs(n need) bool {
-	return slices.ContainsFunc(s.steps, func(st step) bool { return st.needs&n != 0 })
+	return converted
 }

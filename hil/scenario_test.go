@@ -3,19 +3,23 @@ package hil
 import (
 	"bytes"
 	"encoding/xml"
+	"errors"
 	"os"
 	"path/filepath"
 	"strings"
 	"testing"
 
+	"github.com/sirene/sirene/hil/internal/report"
+	"github.com/sirene/sirene/hil/internal/scenario"
+	"github.com/sirene/sirene/hil/internal/target"
 	"github.com/sirene/sirene/pocsag"
 )
 
 const probe = "1s callout 1\n5s end\n%s\n-- config --\ntetra.reply_window = \"0s\"\ntetra.group = [{ gssi = 1111111, addresses = { 1 = \"probe\" } }]"
 
-func runProbe(t *testing.T, expectations string) Result {
+func runProbe(t *testing.T, expectations string) scenario.Result {
 	t.Helper()
-	return Virtual().runOne(t.Context(), mustParse(t, strings.Replace(probe, "%s", expectations, 1)))
+	return target.Virtual().RunOne(t.Context(), mustParse(t, strings.Replace(probe, "%s", expectations, 1)))
 }
 
 func TestWhatIsMissingOrUnexpectedFails(t *testing.T) {
@@ -34,41 +38,16 @@ func TestWhatIsMissingOrUnexpectedFails(t *testing.T) {
 		tone + code + "1s expect lamp on":          "expected  lamp on",
 		tone + code + "1s expect record stored":    "expected  record stored",
 	} {
-		if got := runProbe(t, expectations).String(); !strings.Contains(got, want) {
+		if got := report.Text(runProbe(t, expectations)); !strings.Contains(got, want) {
 			t.Errorf("%s\ngot  %s\nwant %s", expectations, got, want)
 		}
 	}
 }
 
-func TestMistakesInAScenarioNameTheirLine(t *testing.T) {
-	for text, want := range map[string]string{
-		"1s calout 1\n2s end":                           `t.scn:1: "calout" is unknown here; give a verb: bytes, callout`,
-		"# x\n1 callout 1\n2s end":                      `t.scn:2: "1" is no time`,
-		"1s service test nix\n2s end":                   "t.scn:1: the cabinet has no [program.nix]",
-		"1s service off 25h\n2s end":                    "at most 24h",
-		"1s callout 1":                                  "t.scn:1: the scenario has no end",
-		"1s expect siren 3x12s\n30s end":                "t.scn:1: this can still happen after the end",
-		"1s expect code 57344\n2s end":                  "t.scn:1: say whom it goes to",
-		"1s input window open\n2s end":                  "t.scn:1: the cabinet has no [input.window]",
-		"1s page 123450 A sealed\n2s end":               "t.scn:1: RIC 123450 is not encrypted",
-		"1s page 123450 A text „x“\n2s end":             "t.scn:1: typographic quotes",
-		"1s callout 1 parts 2\n2s end":                  "t.scn:1: this callout has 1 parts",
-		"1s callout 1 repeat 999999 every 1s\n2s end":   "t.scn:1: \"999999\" cannot be how often",
-		"1s..2s callout 1\n3s bogus\n4s end":            "give one time\nt.scn:2: ",
-		"2s end\n-- config --\n\nsiren.queue = \n":      "t.scn:4: this is no valid TOML",
-		"2s end\n-- config --\nsiren.qeue = 1\n":        `t.scn:3: unknown key "qeue"`,
-		"2s end\n-- keys --\n[[key]]\nkey = \"1234\"\n": "t.scn:4: the key has 4 characters",
-	} {
-		if _, err := parse("t.scn", []byte(text)); err == nil || !strings.Contains(err.Error(), want) {
-			t.Errorf("%s\ngot  %v\nwant %s", text, err, want)
-		}
-	}
-}
-
 func TestReportsKeepTextAsText(t *testing.T) {
-	results := []Result{runProbe(t, "title <script>&\x1b\n2s callout 2 text \"</svg><b>\""), {Name: "s", Skipped: "why", scenario: &Scenario{}}}
+	results := []scenario.Result{runProbe(t, "title <script>&\x1b\n2s callout 2 text \"</svg><b>\""), {Name: "s", Skipped: "why", Scenario: &scenario.Scenario{}}}
 	var page, junit bytes.Buffer
-	if err := Virtual().WriteHTML(&page, results); err != nil {
+	if err := report.WriteHTML(&page, "virtual time", results); err != nil {
 		t.Fatal(err)
 	}
 	if got := page.String(); strings.Contains(got, "<script>") || strings.Contains(got, "<b>") || !strings.Contains(got, "&lt;/svg&gt;") {
@@ -79,7 +58,7 @@ func TestReportsKeepTextAsText(t *testing.T) {
 		Failures int `xml:"failures,attr"`
 		Skipped  int `xml:"skipped,attr"`
 	}
-	if err := Virtual().WriteJUnit(&junit, results); err != nil || xml.Unmarshal(junit.Bytes(), &parsed) != nil || parsed.Tests != 2 || parsed.Failures != 1 || parsed.Skipped != 1 {
+	if err := report.WriteJUnit(&junit, "virtual time", results); err != nil || xml.Unmarshal(junit.Bytes(), &parsed) != nil || parsed.Tests != 2 || parsed.Failures != 1 || parsed.Skipped != 1 {
 		t.Errorf("%v: %s", err, &junit)
 	}
 }
@@ -125,27 +104,63 @@ key = [{ ric = 123450, key = "` + strings.Repeat("1f", 32) + `" }, { ric = 12345
 			t.Fatal(err)
 		}
 	}
-	scenarios, err := Acceptance(filepath.Join(dir, "site.toml"))
+	scenarios, err := scenario.Acceptance(filepath.Join(dir, "site.toml"))
 	if err != nil || len(scenarios) != 8+10+1 {
 		t.Fatalf("%d scenarios, %v", len(scenarios), err)
 	}
-	for _, r := range Virtual().Run(t.Context(), scenarios, nil) {
-		if r.verdict() != "ok" || strings.Contains(r.scenario.String(), "Kennwort") {
-			t.Errorf("%v\n%v", r, r.scenario)
+	for _, r := range target.Virtual().Run(t.Context(), scenarios, nil) {
+		if r.Verdict() != "ok" || strings.Contains(r.Scenario.Text, "Kennwort") {
+			t.Errorf("%v\n%v", report.Text(r), r.Scenario.Text)
 		}
 	}
 
-	subscriptions := &scenarios[0].cfg.POCSAG.Calls.Subscriptions
+	subscriptions := &scenarios[0].Config.POCSAG.Calls.Subscriptions
 	*subscriptions = append(*subscriptions, pocsag.Subscription{RIC: 123449, Auth: pocsag.AuthTRBOS, Programs: map[pocsag.Function]string{0: "probe"}})
-	if r := Virtual().runOne(t.Context(), scenarios[0]); r.verdict() != "FAILED" {
-		t.Errorf("a cabinet that listens to the neighbour too: %v", r)
+	if r := target.Virtual().RunOne(t.Context(), scenarios[0]); r.Verdict() != "FAILED" {
+		t.Errorf("a cabinet that listens to the neighbour too: %v", report.Text(r))
 	}
 
 	// A cabinet that is not set up as its sheet says must fail.
-	cfg := scenarios[0].cfg
+	cfg := scenarios[0].Config
 	cfg.POCSAG.Calls.Subscriptions[0].Mixed, cfg.POCSAG.Calls.Passwords = true, nil
 	cfg.TETRA.Callouts.Senders = append(cfg.TETRA.Callouts.Senders, 1234569)
-	if _, failed, _ := Tally(Virtual().Run(t.Context(), scenarios, nil)); failed < 2+10 {
+	if _, failed, _ := report.Tally(target.Virtual().Run(t.Context(), scenarios, nil)); failed < 2+10 {
 		t.Errorf("only %d scenarios fail on a cabinet that takes plain calls and a stranger", failed)
+	}
+}
+
+func mustParse(t *testing.T, text string) *scenario.Scenario {
+	t.Helper()
+	s, err := scenario.Parse("t.scn", []byte(text))
+	if err != nil {
+		t.Fatal(err)
+	}
+	return s
+}
+
+func TestTheExportedNamesRunAScenarioAndReportIt(t *testing.T) {
+	path := filepath.Join(t.TempDir(), "own.scn")
+	if err := os.WriteFile(path, []byte("title Too short\n1s page 123450 A\n1s..3s expect siren 1s\n9s end\n"), 0o600); err != nil {
+		t.Fatal(err)
+	}
+	s, err := Load(path)
+	if err != nil || s.Title() != "Too short" {
+		t.Fatal(s, err)
+	}
+	var heard []Result
+	virtual := Virtual()
+	results := virtual.Run(t.Context(), []*Scenario{s}, func(r Result) { heard = append(heard, r) })
+	if _, failed, _ := Tally(results); failed != 1 || len(heard) != 1 || heard[0].Failures[0].Line != 3 {
+		t.Fatal(results, heard)
+	}
+	results[0].Title = "Renamed"
+	var page, junit bytes.Buffer
+	if err := errors.Join(virtual.WriteHTML(&page, results), virtual.WriteJUnit(&junit, results), virtual.Close()); err != nil {
+		t.Fatal(err)
+	}
+	for _, text := range []string{results[0].String(), page.String(), junit.String()} {
+		if !strings.Contains(text, "Renamed") || !strings.Contains(text, "siren off between") {
+			t.Error(text)
+		}
 	}
 }

@@ -1,4 +1,4 @@
-package hil
+package target
 
 import (
 	"bufio"
@@ -17,6 +17,7 @@ import (
 	"time"
 
 	"github.com/sirene/sirene/config"
+	"github.com/sirene/sirene/hil/internal/scenario"
 	"github.com/sirene/sirene/internal/cabinet/rigline"
 	"github.com/sirene/sirene/internal/service"
 	simcabinet "github.com/sirene/sirene/internal/sim/cabinet"
@@ -29,20 +30,20 @@ import (
 func Binary(path string, jobs int) *Target {
 	return &Target{
 		name: "the binary on pseudo-terminals", realTime: true, slack: 250 * time.Millisecond, jobs: max(jobs, 1), stagger: 250 * time.Millisecond,
-		cannot: func(s *Scenario) string {
+		cannot: func(s *scenario.Scenario) string {
 			switch {
 			case runtime.GOOS != "linux":
 				return "the daemon runs on Linux only"
-			case s.needs(needInside):
+			case s.Needs(scenario.NeedInside):
 				return "it breaks a part inside the daemon, or sets the system clock"
 			}
 			return ""
 		},
-		open: func(ctx context.Context, r *run) (bench, error) {
+		Open: func(ctx context.Context, r *scenario.Run) (scenario.Bench, error) {
 			b := &binaryBench{realTime: newRealTime(ctx, r), path: path, inputs: map[string]bool{}, outputs: map[string]bool{}}
 			err := b.wire()
 			if err != nil {
-				b.close()
+				b.Close()
 			}
 			return b, err
 		},
@@ -74,19 +75,19 @@ func (b *binaryBench) wire() (err error) {
 	if b.dir, err = os.MkdirTemp("", "sirene-hil-"); err != nil {
 		return err
 	}
-	files, err := b.run.cabinet.rewired(func(doc document) {
-		doc["board"] = document{"driver": "rig", "port": "pins"}
-		doc["service"] = document{"port": "service", "idle": "1h"}
-		transplant(part(doc, "tetra"), document{"port": "radio"}, radioKeys)
-		transplant(part(doc, "pocsag"), document{"file": "audio"}, sourceKeys)
-		part(doc, "temperature")["file"], part(doc, "battery")["file"] = station.Temperature, station.Battery
+	files, err := b.run.Cabinet.Rewired(func(doc scenario.Document) {
+		doc["board"] = scenario.Document{"driver": "rig", "port": "pins"}
+		doc["service"] = scenario.Document{"port": "service", "idle": "1h"}
+		scenario.Transplant(scenario.Section(doc, "tetra"), scenario.Document{"port": "radio"}, scenario.RadioKeys)
+		scenario.Transplant(scenario.Section(doc, "pocsag"), scenario.Document{"file": "audio"}, scenario.SourceKeys)
+		scenario.Section(doc, "temperature")["file"], scenario.Section(doc, "battery")["file"] = station.Temperature, station.Battery
 	})
-	errs := []error{err, os.WriteFile(b.file("sirene.toml"), files.config, 0o600), os.WriteFile(b.file(keysName), files.keys, 0o600)}
+	errs := []error{err, os.WriteFile(b.file("sirene.toml"), files.Config, 0o600), os.WriteFile(b.file(scenario.KeysName), files.Keys, 0o600)}
 	note := func(err error) { errs = append(errs, err) }
-	for _, sensor := range simcabinet.Sensors(b.run.cfg) {
-		note(b.setSensor(station.Reading{Sensor: sensor, Value: simcabinet.HealthyReading(b.run.cfg, sensor)}))
+	for _, sensor := range simcabinet.Sensors(b.run.Config) {
+		note(b.SetSensor(station.Reading{Sensor: sensor, Value: simcabinet.HealthyReading(b.run.Config, sensor)}))
 	}
-	for _, in := range b.run.cfg.Board.Inputs {
+	for _, in := range b.run.Config.Board.Inputs {
 		b.inputs[in.Name] = simcabinet.AtRest(in)
 	}
 	b.pins, err = wire.New(b.file("pins"), b.hearPins)
@@ -99,9 +100,9 @@ func (b *binaryBench) wire() (err error) {
 	return errors.Join(append(errs, err)...)
 }
 
-func (b *binaryBench) start() (time.Duration, error) {
+func (b *binaryBench) Start() (time.Duration, error) {
 	b.speakRadio(b.whileRunning(b.radioCable))
-	if b.run.cfg.POCSAG != nil {
+	if b.run.Config.POCSAG != nil {
 		audio := b.whileRunning(b.fifo)
 		b.streamAudio(func(chunk []byte) {
 			_ = b.fifo.SetWriteDeadline(time.Now().Add(time.Second)) // a daemon that has stopped reading shows in what it fails to do
@@ -155,7 +156,7 @@ func (b *binaryBench) boot() error {
 	if err := b.await("the daemon was not ready", func() bool { return ready.Load() || b.died() != nil }); err != nil || b.died() != nil {
 		return errors.Join(err, b.died())
 	}
-	if b.run.needs(needService|needClock) || !b.run.clock.IsZero() {
+	if b.run.Needs(scenario.NeedService|scenario.NeedClock) || !b.run.Date.IsZero() {
 		b.client, err = logIn(b.ctx, b.file("laptop"), 115200, "scenario")
 	}
 	return err
@@ -165,7 +166,7 @@ func (b *binaryBench) setClock() error {
 	if b.client == nil {
 		return nil
 	}
-	return b.serve(clockOrder(b.run.trueTime()))
+	return b.Serve(scenario.ClockOrder(b.run.TrueTime()))
 }
 
 func (b *binaryBench) died() error {
@@ -180,8 +181,8 @@ func (b *binaryBench) died() error {
 	}
 }
 
-func (b *binaryBench) waitUntil(at time.Duration) error {
-	if err := b.realTime.waitUntil(at); err != nil || b.child == nil {
+func (b *binaryBench) WaitUntil(at time.Duration) error {
+	if err := b.realTime.WaitUntil(at); err != nil || b.child == nil {
 		return err
 	}
 	return b.died()
@@ -194,14 +195,14 @@ func (b *binaryBench) readLog(log io.Reader, ready *atomic.Bool) {
 		case json.Unmarshal(lines.Bytes(), &entry) != nil:
 			b.said.CompareAndSwap(nil, new(strings.TrimSpace(lines.Text())))
 		case entry.Event != "":
-			b.run.add(observation{kind: recorded, at: b.now(), name: entry.Event, details: entry.Message})
+			b.run.Add(scenario.Observation{Kind: scenario.Recorded, At: b.Now(), Name: entry.Event, Details: entry.Message})
 		case entry.Message == "ready":
 			ready.Store(true)
 		}
 	}
 }
 
-func (b *binaryBench) power(on bool) error {
+func (b *binaryBench) Power(on bool) error {
 	switch {
 	case on && b.child == nil:
 		if err := b.boot(); err != nil || b.client == nil {
@@ -212,7 +213,7 @@ func (b *binaryBench) power(on bool) error {
 		if err != nil {
 			return err
 		}
-		return b.serve(clockOrder(status.Status.Time))
+		return b.Serve(scenario.ClockOrder(status.Status.Time))
 	case !on && b.child != nil:
 		if b.client != nil {
 			b.client.Close()
@@ -224,15 +225,15 @@ func (b *binaryBench) power(on bool) error {
 		b.child = nil
 		b.mu.Lock()
 		defer b.mu.Unlock()
-		for _, o := range b.run.cfg.Board.Outputs {
+		for _, o := range b.run.Config.Board.Outputs {
 			b.noteOutput(o, false)
 		}
 	}
 	return nil
 }
 
-func (b *binaryBench) close() {
-	_ = b.power(false) // switching off cannot fail
+func (b *binaryBench) Close() {
+	_ = b.Power(false) // switching off cannot fail
 	b.stopTasks()
 	for _, wire := range []*wire.Wire{b.pins, b.radioCable} {
 		if wire != nil {
@@ -249,12 +250,12 @@ func (b *binaryBench) hearPins(data []byte) {
 	b.mu.Lock()
 	defer b.mu.Unlock()
 	for _, m := range b.lines.Scan(data) {
-		for _, in := range b.run.cfg.Board.Inputs {
+		for _, in := range b.run.Config.Board.Inputs {
 			if m.Verb == rigline.Hello {
 				b.tellInput(in.Name, b.inputs[in.Name])
 			}
 		}
-		for _, o := range b.run.cfg.Board.Outputs {
+		for _, o := range b.run.Config.Board.Outputs {
 			if m.Verb == rigline.Out && m.Line == o.Line && b.running.Load() {
 				b.noteOutput(o, m.Level != o.Invert)
 			}
@@ -264,13 +265,13 @@ func (b *binaryBench) hearPins(data []byte) {
 
 func (b *binaryBench) noteOutput(o config.Output, on bool) {
 	if b.outputs[o.Name] != on {
-		if b.outputs[o.Name] = on; b.run.edge(b.now(), o, on) {
+		if b.outputs[o.Name] = on; b.run.Edge(b.Now(), o, on) {
 			b.tellInput("confirm", on)
 		}
 	}
 }
 
-func (b *binaryBench) setInput(name string, high bool) {
+func (b *binaryBench) SetInput(name string, high bool) {
 	b.mu.Lock()
 	defer b.mu.Unlock()
 	b.tellInput(name, high)
@@ -278,15 +279,15 @@ func (b *binaryBench) setInput(name string, high bool) {
 
 func (b *binaryBench) tellInput(name string, high bool) {
 	b.inputs[name] = high
-	for _, in := range b.run.cfg.Board.Inputs {
+	for _, in := range b.run.Config.Board.Inputs {
 		if in.Name == name {
 			fmt.Fprint(b.whileRunning(b.pins), rigline.Format(rigline.In, in.Line, high != in.Invert))
 		}
 	}
 }
 
-// setSensor swaps the file, so that the daemon never reads half of it.
-func (b *binaryBench) setSensor(r station.Reading) error {
+// SetSensor swaps the file, so that the daemon never reads half of it.
+func (b *binaryBench) SetSensor(r station.Reading) error {
 	content := fmt.Sprintf("%.0f\n", r.Value)
 	if r.Failure != "" {
 		content = r.Failure
@@ -294,7 +295,7 @@ func (b *binaryBench) setSensor(r station.Reading) error {
 	return errors.Join(os.WriteFile(b.file("next"), []byte(content), 0o600), os.Rename(b.file("next"), b.file(string(r.Sensor))))
 }
 
-func (b *binaryBench) plug(in bool) error {
+func (b *binaryBench) Plug(in bool) error {
 	if b.unplugged = !in; in {
 		return b.radioCable.Plug()
 	}

@@ -1,4 +1,4 @@
-package hil
+package target
 
 import (
 	"context"
@@ -7,6 +7,7 @@ import (
 	"sync"
 	"time"
 
+	"github.com/sirene/sirene/hil/internal/scenario"
 	"github.com/sirene/sirene/internal/service"
 	simradio "github.com/sirene/sirene/internal/sim/radio"
 )
@@ -22,7 +23,7 @@ var errNoService = errors.New("nothing answers on the service port; is the power
 type realTime struct {
 	ctx    context.Context
 	cancel context.CancelFunc
-	run    *run
+	run    *scenario.Run
 	began  time.Time
 	tasks  sync.WaitGroup
 
@@ -37,18 +38,18 @@ type realTime struct {
 	client   *service.Client
 }
 
-func newRealTime(ctx context.Context, r *run) *realTime {
+func newRealTime(ctx context.Context, r *scenario.Run) *realTime {
 	rt := &realTime{run: r, began: time.Now(), wake: make(chan struct{}, 1)}
 	rt.ctx, rt.cancel = context.WithCancel(ctx)
-	rt.sim.OnAir = r.onAir
+	rt.sim.OnAir = r.OnAir
 	return rt
 }
 
-func (rt *realTime) now() time.Duration { return time.Since(rt.began) }
+func (rt *realTime) Now() time.Duration { return time.Since(rt.began) }
 
-func (rt *realTime) waitUntil(at time.Duration) error {
+func (rt *realTime) WaitUntil(at time.Duration) error {
 	select {
-	case <-time.After(at - rt.now()):
+	case <-time.After(at - rt.Now()):
 		return nil
 	case <-rt.ctx.Done():
 		return rt.ctx.Err()
@@ -61,10 +62,10 @@ func (rt *realTime) stopTasks() {
 }
 
 func (rt *realTime) await(what string, ready func() bool) error {
-	for giveUp := rt.now() + readyWithin; !ready(); {
-		if err := rt.waitUntil(rt.now() + 5*time.Millisecond); err != nil {
+	for giveUp := rt.Now() + readyWithin; !ready(); {
+		if err := rt.WaitUntil(rt.Now() + 5*time.Millisecond); err != nil {
 			return err
-		} else if rt.now() > giveUp {
+		} else if rt.Now() > giveUp {
 			return errors.New(what + " within 30 s; check the wiring")
 		}
 	}
@@ -73,11 +74,11 @@ func (rt *realTime) await(what string, ready func() bool) error {
 
 // awaitRadio waits until callouts would get through, unless the scenario has seen to it that they do not.
 func (rt *realTime) awaitRadio() error {
-	if rt.run.cfg.TETRA == nil {
+	if rt.run.Config.TETRA == nil {
 		return nil
 	}
 	return rt.await("the cabinet has not set up the radio", func() (ready bool) {
-		rt.radio(func(r *simradio.Radio, _ time.Duration) { ready = r.Routes() || r.Silent || len(r.Refuse) > 0 })
+		rt.ChangeRadio(func(r *simradio.Radio, _ time.Duration) { ready = r.Routes() || r.Silent || len(r.Refuse) > 0 })
 		return ready
 	})
 }
@@ -85,15 +86,15 @@ func (rt *realTime) awaitRadio() error {
 // begin fixes the scenario's instant 0, and its true time.
 func (rt *realTime) begin() time.Duration {
 	r := rt.run
-	if r.origin, r.startTime = rt.now(), r.clock; r.clock.IsZero() {
-		r.startTime = time.Now()
+	if r.Origin, r.StartTime = rt.Now(), r.Date; r.Date.IsZero() {
+		r.StartTime = time.Now()
 	}
-	return r.origin
+	return r.Origin
 }
 
-func (rt *realTime) radio(change func(*simradio.Radio, time.Duration)) {
+func (rt *realTime) ChangeRadio(change func(*simradio.Radio, time.Duration)) {
 	rt.radioMu.Lock()
-	change(&rt.sim, rt.now())
+	change(&rt.sim, rt.Now())
 	rt.radioMu.Unlock()
 	select {
 	case rt.wake <- struct{}{}:
@@ -102,7 +103,7 @@ func (rt *realTime) radio(change func(*simradio.Radio, time.Duration)) {
 }
 
 func (rt *realTime) hearRadioPort(data []byte) {
-	rt.radio(func(r *simradio.Radio, now time.Duration) { r.Write(now, data) })
+	rt.ChangeRadio(func(r *simradio.Radio, now time.Duration) { r.Write(now, data) })
 }
 
 // speakRadio writes what the simulated radio says, each thing at its time.
@@ -110,7 +111,7 @@ func (rt *realTime) speakRadio(port io.Writer) {
 	rt.tasks.Go(func() {
 		for {
 			rt.radioMu.Lock()
-			reads, wait := rt.sim.Read(rt.now()), rt.sim.Deadline()-rt.now()
+			reads, wait := rt.sim.Read(rt.Now()), rt.sim.Deadline()-rt.Now()
 			rt.radioMu.Unlock()
 			for _, read := range reads {
 				_, _ = port.Write(read) // an unplugged radio talks to nobody
@@ -125,7 +126,7 @@ func (rt *realTime) speakRadio(port io.Writer) {
 	})
 }
 
-func (rt *realTime) play(audio []byte) error {
+func (rt *realTime) Play(audio []byte) error {
 	rt.audioMu.Lock()
 	defer rt.audioMu.Unlock()
 	rt.audio = append(rt.audio, audio...)
@@ -135,8 +136,8 @@ func (rt *realTime) play(audio []byte) error {
 // streamAudio writes transmissions at the pace of a receiver, with silence between them.
 func (rt *realTime) streamAudio(write func([]byte)) {
 	rt.tasks.Go(func() {
-		for from, sent := rt.now(), int64(0); rt.waitUntil(rt.now()+audioEvery) == nil; {
-			due := 2 * int64((rt.now()-from).Seconds()*audioRate)
+		for from, sent := rt.Now(), int64(0); rt.WaitUntil(rt.Now()+audioEvery) == nil; {
+			due := 2 * int64((rt.Now()-from).Seconds()*scenario.AudioRate)
 			chunk := make([]byte, due-sent)
 			rt.audioMu.Lock()
 			rt.audio = rt.audio[copy(chunk, rt.audio):]
@@ -156,9 +157,9 @@ func (rt *realTime) ask(request service.Request) (service.Response, error) {
 	return rt.client.Do(rt.ctx, request)
 }
 
-// serve takes a refusal as an answer: whether it was right shows in the outputs and codes.
-func (rt *realTime) serve(o order) error {
-	response, err := rt.ask(o.request)
+// Serve takes a refusal as an answer: whether it was right shows in the outputs and codes.
+func (rt *realTime) Serve(o scenario.Order) error {
+	response, err := rt.ask(o.Request)
 	if response.Error != "" {
 		return nil
 	}

@@ -1,4 +1,4 @@
-package hil
+package scenario
 
 import (
 	"fmt"
@@ -17,13 +17,13 @@ import (
 const (
 	firstStimulus = time.Second
 	longestPage   = 5 * time.Second // an encrypted call with a password, at 512 bit/s
-	eachSend      = 5 * time.Second
+	EachSend      = 5 * time.Second
 )
 
 // acceptance writes the scripts for one site.
 type acceptance struct {
 	cfg       *config.Config
-	files     cabinetFiles
+	files     Files
 	scenarios []*Scenario
 	err       error
 }
@@ -35,7 +35,7 @@ func Acceptance(configPath string) ([]*Scenario, error) {
 	if err != nil {
 		return nil, err
 	}
-	a := &acceptance{cfg: site.Config, files: cabinetFiles{site.Files.Config, site.Keys}}
+	a := &acceptance{cfg: site.Config, files: Files{site.Files.Config, site.Keys}}
 	if a.cfg.POCSAG != nil {
 		for _, sub := range a.cfg.POCSAG.Calls.Subscriptions {
 			a.testRIC(sub)
@@ -92,7 +92,7 @@ func (a *acceptance) add(name, title string, s *script) {
 		}
 	}
 	fmt.Fprintf(s, "%v end\n", end)
-	scenario := &Scenario{name: name, title: title, text: s.String(), cabinet: a.files, cfg: a.cfg, site: true}
+	scenario := &Scenario{Name: name, Title: title, Text: s.String(), Cabinet: a.files, Config: a.cfg, Site: true}
 	if err := scenario.parseScript(s.String()); err != nil && a.err == nil {
 		a.err = err
 	}
@@ -185,7 +185,7 @@ func (a *acceptance) testSubAddress(address tetra.Address) {
 			form = "receipt"
 		}
 		for _, issi := range to {
-			s.expect(after+t.Feedback.Window+eachSend*time.Duration(len(replyTo)+len(t.Feedback.ReportTo)), 0, "%s %d to %d", form, code, issi)
+			s.expect(after+t.Feedback.Window+EachSend*time.Duration(len(replyTo)+len(t.Feedback.ReportTo)), 0, "%s %d to %d", form, code, issi)
 		}
 	}
 	switch p, isProgram := a.program(name); {
@@ -199,7 +199,7 @@ func (a *acceptance) testSubAddress(address tetra.Address) {
 	case name == config.ActionSwitchOff:
 		answer(0, feedback.Fired, replyTo)
 		answer(0, feedback.SwitchedOff, t.Feedback.ReportTo)
-		s.stimulus(t.Feedback.Window+eachSend*time.Duration(len(t.Feedback.ReportTo)), "service on") // it must not be left off
+		s.stimulus(t.Feedback.Window+EachSend*time.Duration(len(t.Feedback.ReportTo)), "service on") // it must not be left off
 	default:
 		answer(0, feedback.Fired, replyTo)
 	}

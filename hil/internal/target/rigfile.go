@@ -1,4 +1,4 @@
-package hil
+package target
 
 import (
 	"errors"

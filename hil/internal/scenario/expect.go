@@ -1,4 +1,4 @@
-package hil
+package scenario
 
 import (
 	"fmt"
@@ -12,19 +12,19 @@ import (
 	"github.com/sirene/sirene/tetra"
 )
 
-// expectation is what must be seen within a span of time or, if optional, may be seen there any number of times.
-type expectation struct {
+// Expectation is what must be seen within a span of time or, if optional, may be seen there any number of times.
+type Expectation struct {
 	line      int
 	text      string
 	from, to  time.Duration
-	optional  bool
+	Optional  bool
 	forbidden bool // for records, which unlike all else may come unasked
 
-	sequence []observation   // in this order; of them, only what is set counts
+	Sequence []Observation   // in this order; of them, only what is set counts
 	steps    []time.Duration // for an output: the times between the edges after the first
 }
 
-func (e expectation) length() (sum time.Duration) {
+func (e Expectation) length() (sum time.Duration) {
 	for _, step := range e.steps {
 		sum += step
 	}
@@ -34,9 +34,9 @@ func (e expectation) length() (sum time.Duration) {
 var tones = regexp.MustCompile(`^(\d{1,3})[x×](.+)$`)
 
 func (p *parser) parseExpectation(w *words, text, verb string) {
-	e := expectation{line: p.line, text: text, from: max(p.from, 0), to: max(p.to, 0), optional: verb == "allow", forbidden: verb == "forbid"}
+	e := Expectation{line: p.line, text: text, from: max(p.from, 0), to: max(p.to, 0), Optional: verb == "allow", forbidden: verb == "forbid"}
 	var outputs []string
-	for _, o := range p.cfg.Board.Outputs {
+	for _, o := range p.Config.Board.Outputs {
 		if o.Role != config.RoleHeartbeat {
 			outputs = append(outputs, o.Name)
 		}
@@ -47,57 +47,57 @@ func (p *parser) parseExpectation(w *words, text, verb string) {
 	}
 	switch subject := w.choice("what is expected", subjects...); subject {
 	case "code", "receipt", "sds":
-		p.need(w, p.cfg.TETRA != nil, "[tetra]")
-		e.sequence = parseSent(w, kind(subject))
+		p.need(w, p.Config.TETRA != nil, "[tetra]")
+		e.Sequence = parseSent(w, Kind(subject))
 	case "record":
 		event := strings.ToLower(w.next("an event"))
 		if record.Event(event).Class() == "" {
 			w.fail("the journal has no event %q", event)
 		}
-		want := observation{kind: recorded, name: event}
+		want := Observation{Kind: Recorded, Name: event}
 		if !w.empty() {
-			want.details = w.next("")
+			want.Details = w.next("")
 		}
-		e.sequence = []observation{want}
+		e.Sequence = []Observation{want}
 	default:
 		if subject == "output" { // for one whose name is a word of this language
 			subject = w.choice("an output", outputs...)
 		}
-		p.pins[subject] = true
+		p.Pins[subject] = true
 		e.parseEdges(w, subject)
 	}
-	p.expectations = append(p.expectations, e)
+	p.Expectations = append(p.Expectations, e)
 }
 
-func parseSent(w *words, k kind) (sequence []observation) {
-	if k == sentSDS {
-		sequence = append(sequence, observation{kind: k, name: fmt.Sprintf("%X", w.hex("the SDS"))})
+func parseSent(w *words, k Kind) (sequence []Observation) {
+	if k == SentSDS {
+		sequence = append(sequence, Observation{Kind: k, Name: fmt.Sprintf("%X", w.hex("the SDS"))})
 	}
-	for k != sentSDS && (sequence == nil || !w.empty() && w.peek() != "to" && w.peek() != "number") {
-		sequence = append(sequence, observation{kind: k, name: fmt.Sprint(w.integer("a status code", 0, 65535))})
+	for k != SentSDS && (sequence == nil || !w.empty() && w.peek() != "to" && w.peek() != "number") {
+		sequence = append(sequence, Observation{Kind: k, Name: fmt.Sprint(w.integer("a status code", 0, 65535))})
 	}
 	var to tetra.ISSI
 	number := -1
 	options := map[string]func(){"to": func() { to = tetra.ISSI(w.integer("an ISSI", 1, maxSSI)) }}
-	if k == sentReceipt {
+	if k == SentReceipt {
 		options["number"] = func() { number = w.integer("a callout number", 0, 255) }
 	}
 	if w.options(options); to == 0 {
-		w.fail("say whom it goes to, as in: to %d", controlRoom)
+		w.fail("say whom it goes to, as in: to %d", ControlRoom)
 	}
 	for i := range sequence {
-		sequence[i].to, sequence[i].number = to, number
+		sequence[i].To, sequence[i].number = to, number
 	}
 	return sequence
 }
 
-func (e *expectation) parseEdges(w *words, output string) {
-	edge := func(on bool) observation { return observation{kind: switched, name: output, on: on} }
+func (e *Expectation) parseEdges(w *words, output string) {
+	edge := func(on bool) Observation { return Observation{Kind: Switched, Name: output, On: on} }
 	if word := w.peek(); word == "on" || word == "off" {
-		e.sequence = []observation{edge(strings.EqualFold(w.next(""), "on"))}
+		e.Sequence = []Observation{edge(strings.EqualFold(w.next(""), "on"))}
 		return
 	}
-	if e.optional {
+	if e.Optional {
 		w.fail("allow takes on or off, and no times")
 	}
 	for e.steps == nil && w.err == nil || !w.empty() {
@@ -112,6 +112,6 @@ func (e *expectation) parseEdges(w *words, output string) {
 		w.fail("the times are on, off, on, … and end with an on time")
 	}
 	for i := range len(e.steps) + 1 {
-		e.sequence = append(e.sequence, edge(i%2 == 0))
+		e.Sequence = append(e.Sequence, edge(i%2 == 0))
 	}
 }

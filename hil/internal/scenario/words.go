@@ -1,4 +1,4 @@
-package hil
+package scenario
 
 import (
 	"encoding/hex"

@@ -1,4 +1,4 @@
-package hil
+package scenario
 
 import (
 	"errors"
@@ -21,7 +21,7 @@ type parser struct {
 }
 
 // stimulus reads a line's words after its verb.
-type stimulus func(p *parser, w *words) (need, func(*run) error)
+type stimulus func(p *parser, w *words) (Need, func(*Run) error)
 
 var stimuli = map[string]stimulus{
 	"callout": parseCallout, "sds": parseSDS, "bytes": parseBytes, "radio": parseRadio,
@@ -32,7 +32,7 @@ var stimuli = map[string]stimulus{
 
 func (p *parser) parseLine(line string) error {
 	if key, rest, _ := strings.Cut(strings.Join(strings.Fields(line), " "), " "); strings.EqualFold(key, "title") {
-		p.title = rest
+		p.Title = rest
 		return nil
 	}
 	w, err := split(line)
@@ -56,12 +56,12 @@ func (p *parser) parseHeader(w *words) {
 		}
 	case "clause":
 		for clause := range strings.SplitSeq(w.rest(), ",") {
-			p.clauses = append(p.clauses, strings.TrimSpace(clause))
+			p.Clauses = append(p.Clauses, strings.TrimSpace(clause))
 		}
 	case "tolerance":
 		p.tolerance = w.duration("a tolerance")
 	case "date":
-		p.clock = w.date()
+		p.Date = w.date()
 	}
 }
 
@@ -76,7 +76,7 @@ func (p *parser) parseTimed(w *words) {
 	case p.from != p.to:
 		w.fail("only expect, allow and forbid take a span of time; give one time")
 	case verb == "end":
-		if p.end = p.from; p.end <= 0 {
+		if p.End = p.from; p.End <= 0 {
 			w.fail("the end must come after the start")
 		}
 	default:
@@ -88,12 +88,12 @@ func (p *parser) parseTimed(w *words) {
 			w.err = tail.done()
 		}
 		needs, do := stimuli[verb](p, w)
-		if len(p.steps)+times > maxSteps || every > maxLength/time.Duration(max(times, 1)) {
+		if len(p.Steps)+times > maxSteps || every > maxLength/time.Duration(max(times, 1)) {
 			w.fail("a scenario has at most %d stimuli in 400 days; shorten it", maxSteps)
 			return
 		}
 		for i := range times {
-			p.steps = append(p.steps, step{p.line, p.from + time.Duration(i)*every, text, needs, do})
+			p.Steps = append(p.Steps, Step{p.line, p.from + time.Duration(i)*every, text, needs, do})
 		}
 		p.last = max(p.from, 0)
 		if p.from == before && !slices.Contains([]string{"input", "sensor", "radio", "contactor", "clock"}, verb) {

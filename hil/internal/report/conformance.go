@@ -1,4 +1,4 @@
-package hil
+package report
 
 import (
 	_ "embed"
@@ -7,6 +7,8 @@ import (
 	"io"
 	"slices"
 	"strings"
+
+	"github.com/sirene/sirene/hil/internal/scenario"
 )
 
 // clauses has a line "clause | requirement | remark" for each requirement, under a "# heading" for each standard.
@@ -26,11 +28,7 @@ on purpose, **Unverified** where nothing shows that it is right, and **Not appli
 
 // WriteConformance writes, as Markdown, which built-in scenario tests which
 // clause. It fails if a clause has neither a scenario nor a remark on why not.
-func WriteConformance(w io.Writer) error {
-	suite, err := Suite()
-	if err != nil {
-		return err
-	}
+func WriteConformance(w io.Writer, suite []*scenario.Scenario) (err error) {
 	var page strings.Builder
 	page.WriteString(conformanceIntro)
 	listed := map[string]bool{}
@@ -47,8 +45,8 @@ func WriteConformance(w io.Writer) error {
 		listed[clause] = true
 		var links []string
 		for _, s := range suite {
-			if slices.Contains(s.clauses, clause) {
-				links = append(links, fmt.Sprintf("[%s](../hil/suite/%s)", strings.TrimSuffix(s.name, ".scn"), s.name))
+			if slices.Contains(s.Clauses, clause) {
+				links = append(links, fmt.Sprintf("[%s](../hil/suite/%s)", strings.TrimSuffix(s.Name, ".scn"), s.Name))
 			}
 		}
 		if links == nil && remark == "" {
@@ -57,9 +55,9 @@ func WriteConformance(w io.Writer) error {
 		fmt.Fprintf(&page, "| %s | %s | %s | %s |\n", clause, requirement, strings.Join(links, ", "), remark)
 	}
 	for _, s := range suite {
-		for _, clause := range s.clauses {
+		for _, clause := range s.Clauses {
 			if !listed[clause] {
-				err = errors.Join(err, fmt.Errorf("%s names the clause %q, which is not listed", s.name, clause))
+				err = errors.Join(err, fmt.Errorf("%s names the clause %q, which is not listed", s.Name, clause))
 			}
 		}
 	}

@@ -1,4 +1,4 @@
-package hil
+package target
 
 import (
 	"context"
@@ -10,6 +10,7 @@ import (
 	"strings"
 	"time"
 
+	"github.com/sirene/sirene/hil/internal/scenario"
 	"github.com/sirene/sirene/internal/cabinet/reconfigure"
 )
 
@@ -33,17 +34,17 @@ func (g *rig) safeguard() error {
 }
 
 // restorable finds what the service port accepts only while it is the running setting.
-func restorable(own document) error {
+func restorable(own scenario.Document) error {
 	if keys, named := own["keys"].(string); named && (path.Base(keys) != keys || !strings.HasSuffix(strings.ToLower(keys), ".toml")) {
 		return errors.New(`its keys file must lie beside it, and be named as in keys = "keys.toml"`)
 	}
-	command := part(own, "pocsag")["command"]
+	command := scenario.Section(own, "pocsag")["command"]
 	if command == nil {
 		return nil
 	}
-	files, err := newCabinetFiles(document{"board": own["board"], "output": own["output"], "pocsag": document{"command": command}}, nil)
+	files, err := scenario.NewFiles(scenario.Document{"board": own["board"], "output": own["output"], "pocsag": scenario.Document{"command": command}}, nil)
 	if err == nil {
-		_, err = reconfigure.Offer("cabinet.toml", reconfigure.Checked{}, files.config, nil)
+		_, err = reconfigure.Offer("cabinet.toml", reconfigure.Checked{}, files.Config, nil)
 	}
 	return err
 }
@@ -57,7 +58,7 @@ func (g *rig) release() error {
 		return nil
 	}
 	ctx := context.Background() // also after an interrupt
-	if err := errors.Join(g.reset(ctx), g.put(ctx, cabinetFiles{config: g.original}), g.ask(ctx, clockOrder(time.Now()).request)); err != nil {
+	if err := errors.Join(g.reset(ctx), g.put(ctx, scenario.Files{Config: g.original}), g.ask(ctx, scenario.ClockOrder(time.Now()).Request)); err != nil {
 		return fmt.Errorf("the cabinet's own configuration could not be put back (%w); send %s with sirene service put, and remove it", err, g.backup)
 	}
 	return os.Remove(g.backup)

@@ -1,4 +1,4 @@
-package hil
+package scenario
 
 import (
 	"bytes"
@@ -16,7 +16,7 @@ import (
 )
 
 const (
-	audioRate = 22050
+	AudioRate = 22050
 	maxRIC    = 1<<21 - 1
 	// Seven data bits, which leave a word three from the nearest codeword, and that never its own.
 	beyondRepair = 0x2AAA0000
@@ -32,10 +32,10 @@ type air struct {
 
 // airOptions returns the options that every transmission has.
 func airOptions(p *parser, w *words, a *air) map[string]func() {
-	p.need(w, p.cfg.POCSAG != nil, "[pocsag]")
-	a.Options = transmitter.Options{Format: pocsag.S16LE, Rate: audioRate, Baud: 1200, Tail: 20 * time.Millisecond, Seed: uint64(p.line)}
-	if p.cfg.POCSAG != nil {
-		a.Baud = cmp.Or(p.cfg.POCSAG.Signal.Baud, a.Baud)
+	p.need(w, p.Config.POCSAG != nil, "[pocsag]")
+	a.Options = transmitter.Options{Format: pocsag.S16LE, Rate: AudioRate, Baud: 1200, Tail: 20 * time.Millisecond, Seed: uint64(p.line)}
+	if p.Config.POCSAG != nil {
+		a.Baud = cmp.Or(p.Config.POCSAG.Signal.Baud, a.Baud)
 	}
 	return map[string]func(){
 		"baud":     func() { a.Baud = w.parseInteger(w.choice("a bit rate", "512", "1200", "2400"), "", 512, 2400) },
@@ -49,7 +49,7 @@ func airOptions(p *parser, w *words, a *air) map[string]func() {
 	}
 }
 
-func (r *run) transmit(codewords []uint32, a air) error {
+func (r *Run) transmit(codewords []uint32, a air) error {
 	codewords, messageWord := append(transmitter.IdleBatches(a.behind), codewords...), 0
 	for i, word := range codewords {
 		if word>>31 == 1 {
@@ -62,7 +62,7 @@ func (r *run) transmit(codewords []uint32, a air) error {
 	if err := transmitter.Write(&audio, codewords, a.Options); err != nil {
 		return err
 	}
-	return r.bench.play(audio.Bytes())
+	return r.bench.Play(audio.Bytes())
 }
 
 func readAddress(w *words) pocsag.Address {
@@ -85,7 +85,7 @@ type page struct {
 	name     string
 }
 
-func parsePage(p *parser, w *words) (need, func(*run) error) {
+func parsePage(p *parser, w *words) (Need, func(*Run) error) {
 	pg := page{Address: readAddress(w), index: -1}
 	pg.like = pg.Address
 	var a air
@@ -93,7 +93,7 @@ func parsePage(p *parser, w *words) (need, func(*run) error) {
 	options["like"] = func() { pg.like = readAddress(w) }
 	sealing := func(name string, read func()) { options[name] = func() { pg.sealed = true; read() } }
 	options["text"] = func() { pg.text = w.next("a text") }
-	options["length"] = func() { pg.text = filler(w.integer("a length", 0, 500)) }
+	options["length"] = func() { pg.text = Filler(w.integer("a length", 0, 500)) }
 	options["password"] = func() { pg.password = true }
 	options["flip"] = func() { pg.flip = w.integer("a bit", 1, 10_000) }
 	options["as"] = func() { pg.name = strings.ToLower(w.next("a name")); p.messages[pg.name] = true }
@@ -111,17 +111,17 @@ func parsePage(p *parser, w *words) (need, func(*run) error) {
 	})
 	w.options(options)
 	if w.err == nil {
-		if err := pg.resolve(p.cfg.POCSAG.Calls); err != nil {
+		if err := pg.resolve(p.Config.POCSAG.Calls); err != nil {
 			w.fail("%v", err)
 		}
 	}
-	needs := needAudio
+	needs := NeedAudio
 	if pg.sealed {
-		needs |= needClock
+		needs |= NeedClock
 	}
-	return needs, func(r *run) error {
+	return needs, func(r *Run) error {
 		r.sealCount++
-		message, err := pg.encode(r.trueTime().Add(pg.shift), r.sealCount)
+		message, err := pg.encode(r.TrueTime().Add(pg.shift), r.sealCount)
 		if err != nil {
 			return err
 		}
@@ -154,7 +154,7 @@ func (pg *page) resolve(s pocsag.Settings) error {
 			pg.seal.Index = found.Index
 		}
 	}
-	_, err := pg.encode(virtualStart, 0)
+	_, err := pg.encode(DefaultStart, 0)
 	return err
 }
 
@@ -174,7 +174,7 @@ func (pg page) encode(sent time.Time, random uint16) (message []pocsag.Word, err
 	return message, err
 }
 
-func parseResend(p *parser, w *words) (need, func(*run) error) {
+func parseResend(p *parser, w *words) (Need, func(*Run) error) {
 	name := strings.ToLower(w.next("a name"))
 	if !p.messages[name] {
 		w.fail("no earlier page has that name; add \"as %s\" to one", name)
@@ -184,7 +184,7 @@ func parseResend(p *parser, w *words) (need, func(*run) error) {
 	options := airOptions(p, w, &a)
 	options["to"] = func() { other = new(readAddress(w)) }
 	w.options(options)
-	return needAudio, func(r *run) error {
+	return NeedAudio, func(r *Run) error {
 		call, sent := r.calls[name]
 		if !sent {
 			return fmt.Errorf("%s has not been sent yet", name)
@@ -197,7 +197,7 @@ func parseResend(p *parser, w *words) (need, func(*run) error) {
 }
 
 // parseWords reads codewords as a standard lists them, and puts the sync words in.
-func parseWords(p *parser, w *words) (need, func(*run) error) {
+func parseWords(p *parser, w *words) (Need, func(*Run) error) {
 	var codewords []uint32
 	data := w.hex("the codewords")
 	if len(data)%4 != 0 {
@@ -213,14 +213,14 @@ func parseWords(p *parser, w *words) (need, func(*run) error) {
 	}
 	var a air
 	w.options(airOptions(p, w, &a))
-	return needAudio, func(r *run) error { return r.transmit(codewords, a) }
+	return NeedAudio, func(r *Run) error { return r.transmit(codewords, a) }
 }
 
-func parseCarrier(p *parser, w *words) (need, func(*run) error) {
+func parseCarrier(p *parser, w *words) (Need, func(*Run) error) {
 	codewords := transmitter.IdleBatches(1)
 	var a air
 	options := airOptions(p, w, &a)
 	options["bare"] = func() { codewords = nil }
 	w.options(options)
-	return needAudio, func(r *run) error { return r.transmit(codewords, a) }
+	return NeedAudio, func(r *Run) error { return r.transmit(codewords, a) }
 }

@@ -1,4 +1,4 @@
-package hil
+package target
 
 import (
 	"context"
@@ -10,6 +10,7 @@ import (
 	"strings"
 
 	"github.com/sirene/sirene/config"
+	"github.com/sirene/sirene/hil/internal/scenario"
 	"github.com/sirene/sirene/internal/service"
 )
 
@@ -21,9 +22,9 @@ type rig struct {
 
 	// With a service port:
 	client   *service.Client
-	original []byte   // the configuration that was found
-	hardware document // the same, as the source of its ports and pins
-	backup   string   // the file that holds it while the cabinet has another
+	original []byte            // the configuration that was found
+	hardware scenario.Document // the same, as the source of its ports and pins
+	backup   string            // the file that holds it while the cabinet has another
 	changed  bool
 }
 
@@ -41,7 +42,7 @@ func Rig(ctx context.Context, path, password string) (*Target, error) {
 			return nil, err
 		}
 	}
-	return &Target{name: "a cabinet on the rig", realTime: true, slack: file.slack, jobs: 1, lasting: true, cannot: g.cannot, open: g.open, release: g.release}, nil
+	return &Target{name: "a cabinet on the rig", realTime: true, slack: file.slack, jobs: 1, lasting: true, cannot: g.cannot, Open: g.open, release: g.release}, nil
 }
 
 func (g *rig) connect(ctx context.Context) (err error) {
@@ -54,7 +55,7 @@ func (g *rig) connect(ctx context.Context) (err error) {
 	found, err := g.client.Do(ctx, service.Request{Command: "get"})
 	if err == nil {
 		g.original = found.Config
-		g.hardware, err = parseDocument(found.Config)
+		g.hardware, err = scenario.ParseDocument(found.Config)
 	}
 	if err != nil {
 		g.client.Close()
@@ -62,89 +63,81 @@ func (g *rig) connect(ctx context.Context) (err error) {
 	return err
 }
 
-func (g *rig) cannot(s *Scenario) string {
+func (g *rig) cannot(s *scenario.Scenario) string {
 	for _, lack := range []struct {
 		applies bool
 		reason  string
 	}{
-		{s.needs(needInside), "it breaks a part inside the daemon, or sets the system clock"},
-		{s.needs(needPower), "the rig cannot cut the cabinet's power"},
-		{s.needs(needPlug), "the rig cannot pull the radio's plug"},
-		{s.needs(needSensor), "the rig cannot heat the cabinet or drain its battery"},
-		{!s.clock.IsZero(), "it sends messages of a fixed date, which a cabinet takes only once in its life"},
-		{g.Service == nil && !s.site, "it needs its own configuration, and the rig has no [service] to put it with"},
-		{g.Service == nil && s.needs(needService), "the rig has no [service]"},
-		{s.cfg.TETRA != nil && (g.Radio == nil || !s.site && g.hardware["tetra"] == nil) && (s.needs(needRadio) || s.expectsCodes()), "the rig or the cabinet has no radio port"},
-		{s.needs(needAudio) && (g.Audio == nil || !s.site && g.hardware["pocsag"] == nil), "the rig has no [audio], or the cabinet no [pocsag]"},
+		{s.Needs(scenario.NeedInside), "it breaks a part inside the daemon, or sets the system clock"},
+		{s.Needs(scenario.NeedPower), "the rig cannot cut the cabinet's power"},
+		{s.Needs(scenario.NeedPlug), "the rig cannot pull the radio's plug"},
+		{s.Needs(scenario.NeedSensor), "the rig cannot heat the cabinet or drain its battery"},
+		{!s.Date.IsZero(), "it sends messages of a fixed date, which a cabinet takes only once in its life"},
+		{g.Service == nil && !s.Site, "it needs its own configuration, and the rig has no [service] to put it with"},
+		{g.Service == nil && s.Needs(scenario.NeedService), "the rig has no [service]"},
+		{s.Config.TETRA != nil && (g.Radio == nil || !s.Site && g.hardware["tetra"] == nil) && (s.Needs(scenario.NeedRadio) || s.ExpectsCodes()), "the rig or the cabinet has no radio port"},
+		{s.Needs(scenario.NeedAudio) && (g.Audio == nil || !s.Site && g.hardware["pocsag"] == nil), "the rig has no [audio], or the cabinet no [pocsag]"},
 	} {
 		if lack.applies {
 			return lack.reason
 		}
 	}
-	for _, name := range slices.Sorted(maps.Keys(s.pins)) {
+	for _, name := range slices.Sorted(maps.Keys(s.Pins)) {
 		side := "output"
-		if s.hasInput(name) {
+		if s.HasInput(name) {
 			side = "input"
 		}
 		if !g.wired(s, side, name) {
 			return fmt.Sprintf("pin %q is not wired, or not in the cabinet's configuration", name)
 		}
 	}
-	if !slices.ContainsFunc(s.cfg.Board.Outputs, func(o config.Output) bool { return o.Role == config.RoleSiren && g.wired(s, "output", o.Name) }) {
+	if !slices.ContainsFunc(s.Config.Board.Outputs, func(o config.Output) bool { return o.Role == config.RoleSiren && g.wired(s, "output", o.Name) }) {
 		return "no siren output is wired, so its silence would prove nothing"
 	}
 	return ""
 }
 
-func (s *Scenario) expectsCodes() bool {
-	return slices.ContainsFunc(s.expectations, func(e expectation) bool { return e.sequence[0].to != 0 })
-}
-
-func (s *Scenario) hasInput(name string) bool {
-	return slices.ContainsFunc(s.cfg.Board.Inputs, func(in config.Input) bool { return in.Name == name })
-}
-
 // line returns the rig's line for one of the cabinet's pins. Where an input
 // and an output share a name, that means the input, and the other is "output.NAME".
-func (g *rig) line(s *Scenario, side, name string) (line int, wired bool) {
-	if !s.site && len(part(g.hardware, side, name)) == 0 {
+func (g *rig) line(s *scenario.Scenario, side, name string) (line int, wired bool) {
+	if !s.Site && len(scenario.Section(g.hardware, side, name)) == 0 {
 		return 0, false
 	}
 	if line, wired = g.Pins[side+"."+name]; wired {
 		return line, true
 	}
 	line, wired = g.Pins[name]
-	shared := s.site && s.hasInput(name) || !s.site && len(part(g.hardware, "input", name)) > 0
+	shared := s.Site && s.HasInput(name) || !s.Site && len(scenario.Section(g.hardware, "input", name)) > 0
 	return line, wired && (side == "input" || !shared)
 }
 
-func (g *rig) wired(s *Scenario, side, name string) bool {
+func (g *rig) wired(s *scenario.Scenario, side, name string) bool {
 	_, wired := g.line(s, side, name)
 	return wired
 }
 
 // rewire gives a scenario's configuration the cabinet's own ports and pins.
-func (g *rig) rewire(s *Scenario) func(document) {
-	return func(doc document) {
+func (g *rig) rewire(s *scenario.Scenario) func(scenario.Document) {
+	return func(doc scenario.Document) {
 		doc["board"], doc["service"] = g.hardware["board"], g.hardware["service"]
 		delete(doc, "temperature")
 		delete(doc, "battery")
-		for section, keys := range map[string][]string{"tetra": radioKeys, "pocsag": sourceKeys} {
-			if transplant(part(doc, section), part(g.hardware, section), keys); g.hardware[section] == nil || section == "tetra" && g.Radio == nil {
+		for section, keys := range map[string][]string{"tetra": scenario.RadioKeys, "pocsag": scenario.SourceKeys} {
+			if scenario.Transplant(scenario.Section(doc, section), scenario.Section(g.hardware, section), keys); g.hardware[section] == nil || section == "tetra" && g.Radio == nil {
 				delete(doc, section)
 			}
 		}
 		for _, side := range []string{"input", "output"} {
-			for name := range part(doc, side) {
-				if transplant(part(doc, side, name), part(g.hardware, side, name), pinKeys); !g.wired(s, side, name) {
-					delete(part(doc, side), name)
+			for name := range scenario.Section(doc, side) {
+				if scenario.Transplant(scenario.Section(doc, side, name), scenario.Section(g.hardware, side, name), scenario.PinKeys); !g.wired(s, side, name) {
+					delete(scenario.Section(doc, side), name)
 				}
 			}
 		}
 		// A program on an output that is not wired goes to one that is, where it would be noticed.
-		for name := range part(doc, "program") {
-			if output, _ := part(doc, "program", name)["output"].(string); output != "" && part(doc, "output")[output] == nil {
-				part(doc, "program")[name] = document{"steps": []string{"1s"}}
+		for name := range scenario.Section(doc, "program") {
+			if output, _ := scenario.Section(doc, "program", name)["output"].(string); output != "" && scenario.Section(doc, "output")[output] == nil {
+				scenario.Section(doc, "program")[name] = scenario.Document{"steps": []string{"1s"}}
 			}
 		}
 	}
@@ -162,8 +155,8 @@ func (g *rig) reset(ctx context.Context) error {
 		}
 		g.changed = true
 	}
-	bare, err := newCabinetFiles(document{
-		"board": g.hardware["board"], "service": g.hardware["service"], "output": g.hardware["output"], "siren": document{"lockout": "0s"},
+	bare, err := scenario.NewFiles(scenario.Document{
+		"board": g.hardware["board"], "service": g.hardware["service"], "output": g.hardware["output"], "siren": scenario.Document{"lockout": "0s"},
 	}, nil)
 	for _, command := range []string{"stop", "on", "unlock", "clear-mark"} {
 		err = errors.Join(err, g.ask(ctx, service.Request{Command: command}))
@@ -182,8 +175,8 @@ func (g *rig) stayLoggedIn(ctx context.Context) error {
 	return g.ask(ctx, service.Request{Command: "login", Password: g.password})
 }
 
-func (g *rig) put(ctx context.Context, files cabinetFiles) error {
-	if err := g.ask(ctx, service.Request{Command: "stage", Config: files.config, Keys: files.keys}); err != nil {
+func (g *rig) put(ctx context.Context, files scenario.Files) error {
+	if err := g.ask(ctx, service.Request{Command: "stage", Config: files.Config, Keys: files.Keys}); err != nil {
 		return err
 	}
 	if err := g.ask(ctx, service.Request{Command: "apply", Confirmed: true}); err != nil {

@@ -1,4 +1,4 @@
-package hil
+package target
 
 import (
 	"context"
@@ -7,13 +7,13 @@ import (
 	"io"
 	"os"
 	"os/exec"
-	"slices"
 	"strconv"
 	"sync/atomic"
 	"syscall"
 	"time"
 
 	"github.com/sirene/sirene/config"
+	"github.com/sirene/sirene/hil/internal/scenario"
 	"github.com/sirene/sirene/internal/cabinet/board"
 	"github.com/sirene/sirene/internal/serialport"
 	"github.com/sirene/sirene/internal/service"
@@ -30,7 +30,7 @@ const (
 type rigBench struct {
 	*realTime
 	rig     *rig
-	files   cabinetFiles
+	files   scenario.Files
 	wiring  *config.Config // the cabinet's, as it runs
 	pins    atomic.Pointer[board.Board]
 	on      map[string]bool // owned by the pins' goroutine
@@ -38,26 +38,26 @@ type rigBench struct {
 	closers []func()
 }
 
-func (g *rig) open(ctx context.Context, r *run) (bench, error) {
-	b := &rigBench{realTime: newRealTime(ctx, r), rig: g, wiring: r.cfg, on: map[string]bool{}}
+func (g *rig) open(ctx context.Context, r *scenario.Run) (scenario.Bench, error) {
+	b := &rigBench{realTime: newRealTime(ctx, r), rig: g, wiring: r.Config, on: map[string]bool{}}
 	b.client = g.client
-	if r.site { // the cabinet is not reset, and must not take this run for the repeat of the last
-		r.calloutNumber = uint8(time.Now().Unix() / 4)
+	if r.Site { // the cabinet is not reset, and must not take this run for the repeat of the last
+		r.CalloutNumber = uint8(time.Now().Unix() / 4)
 	}
 	err := b.prepare()
 	if err != nil {
-		b.close()
+		b.Close()
 	}
 	return b, err
 }
 
 func (b *rigBench) prepare() (err error) {
-	if !b.run.site {
-		if b.files, err = b.run.cabinet.rewired(b.rig.rewire(b.run.Scenario)); err != nil {
+	if !b.run.Site {
+		if b.files, err = b.run.Cabinet.Rewired(b.rig.rewire(b.run.Scenario)); err != nil {
 			return err
 		}
 		var problems config.Problems
-		if b.wiring, problems = b.files.check(); b.wiring == nil {
+		if b.wiring, problems = b.files.Check(); b.wiring == nil {
 			return problems.Err()
 		}
 		if err := b.rig.reset(b.ctx); err != nil {
@@ -117,8 +117,8 @@ func (b *rigBench) hearPins(_ context.Context, e station.Event) {
 	case station.Input:
 		for _, o := range b.wiring.Board.Outputs {
 			if o.Name == e.Name && b.on[o.Name] != e.High {
-				if b.on[o.Name] = e.High; b.run.edge(b.now(), o, e.High) {
-					b.setInput("confirm", e.High)
+				if b.on[o.Name] = e.High; b.run.Edge(b.Now(), o, e.High) {
+					b.SetInput("confirm", e.High)
 				}
 			}
 		}
@@ -153,9 +153,9 @@ func (b *rigBench) openAudio() error {
 	return nil
 }
 
-func (b *rigBench) start() (time.Duration, error) {
-	if !b.run.site {
-		if err := errors.Join(b.serve(clockOrder(time.Now())), b.watchRecords()); err != nil {
+func (b *rigBench) Start() (time.Duration, error) {
+	if !b.run.Site {
+		if err := errors.Join(b.Serve(scenario.ClockOrder(time.Now())), b.watchRecords()); err != nil {
 			return 0, err
 		}
 		b.clientMu.Lock()
@@ -169,7 +169,7 @@ func (b *rigBench) start() (time.Duration, error) {
 	if b.rig.Radio != nil && b.wiring.TETRA != nil {
 		err = b.awaitRadio()
 	}
-	if err == nil && b.run.site {
+	if err == nil && b.run.Site {
 		err = b.awaitRest()
 	}
 	return b.begin(), err
@@ -178,32 +178,22 @@ func (b *rigBench) start() (time.Duration, error) {
 // awaitRest lets a cabinet that is not reset say what it has kept to itself while
 // the rig was away, and see its contacts healthy. None of that is the scenario's doing.
 func (b *rigBench) awaitRest() error {
-	quiet, until := time.Second, b.now()
+	quiet, until := time.Second, b.Now()
 	if t := b.wiring.TETRA; t != nil && b.rig.Radio != nil {
-		quiet = t.Feedback.Window + eachSend
+		quiet = t.Feedback.Window + scenario.EachSend
 	}
 	for _, in := range b.wiring.Board.Inputs {
 		if !b.rig.rested {
-			until = max(until, b.now()+in.Settle)
+			until = max(until, b.Now()+in.Settle)
 		}
 	}
 	b.rig.rested = true
 	for range maxRestRounds {
-		if err := b.waitUntil(max(until, b.now()) + quiet); err != nil || !b.forgetCodes() {
+		if err := b.WaitUntil(max(until, b.Now()) + quiet); err != nil || !b.run.ForgetCodes() {
 			return err
 		}
 	}
 	return errors.New("the cabinet does not stop sending codes; look at its status, and check the wiring of its inputs")
-}
-
-// forgetCodes reports whether there were any.
-func (b *rigBench) forgetCodes() bool {
-	t := &b.run.trace
-	t.mu.Lock()
-	defer t.mu.Unlock()
-	before := len(t.seen)
-	t.seen = slices.DeleteFunc(t.seen, func(o observation) bool { return o.kind != switched })
-	return len(t.seen) < before
 }
 
 func (b *rigBench) watchRecords() error {
@@ -212,7 +202,7 @@ func (b *rigBench) watchRecords() error {
 		return err
 	}
 	b.tasks.Go(func() {
-		for cursor := first.Cursor; b.realTime.waitUntil(b.now()+pollRecords) == nil; {
+		for cursor := first.Cursor; b.realTime.WaitUntil(b.Now()+pollRecords) == nil; {
 			b.clientMu.Lock()
 			// Not cancelled with the scenario, which would leave the conversation in mid-frame.
 			news, err := b.client.Do(context.WithoutCancel(b.ctx), service.Request{Command: "events", Argument: strconv.FormatUint(cursor, 10)})
@@ -222,7 +212,7 @@ func (b *rigBench) watchRecords() error {
 				return
 			}
 			for _, rec := range news.Records {
-				b.run.add(observation{kind: recorded, at: b.now(), name: string(rec.Event), details: rec.Details()})
+				b.run.Add(scenario.Observation{Kind: scenario.Recorded, At: b.Now(), Name: string(rec.Event), Details: rec.Details()})
 			}
 			cursor = news.Cursor
 		}
@@ -230,15 +220,15 @@ func (b *rigBench) watchRecords() error {
 	return nil
 }
 
-func (b *rigBench) waitUntil(at time.Duration) error {
-	err := b.realTime.waitUntil(at)
+func (b *rigBench) WaitUntil(at time.Duration) error {
+	err := b.realTime.WaitUntil(at)
 	if broken := b.broken.Load(); broken != nil {
 		return *broken
 	}
 	return err
 }
 
-func (b *rigBench) setInput(name string, high bool) {
+func (b *rigBench) SetInput(name string, high bool) {
 	for _, in := range b.wiring.Board.Inputs {
 		if pins := b.pins.Load(); in.Name == name && pins != nil {
 			pins.Set(station.Switch{Output: name, On: high != simcabinet.AtRest(in)})
@@ -246,7 +236,7 @@ func (b *rigBench) setInput(name string, high bool) {
 	}
 }
 
-func (b *rigBench) close() {
+func (b *rigBench) Close() {
 	b.stopTasks()
 	for _, closeOne := range b.closers {
 		closeOne()
@@ -255,6 +245,6 @@ func (b *rigBench) close() {
 
 // The rig skips every scenario that would call these.
 
-func (*rigBench) plug(bool) error                 { return errors.ErrUnsupported }
-func (*rigBench) power(bool) error                { return errors.ErrUnsupported }
-func (*rigBench) setSensor(station.Reading) error { return errors.ErrUnsupported }
+func (*rigBench) Plug(bool) error                 { return errors.ErrUnsupported }
+func (*rigBench) Power(bool) error                { return errors.ErrUnsupported }
+func (*rigBench) SetSensor(station.Reading) error { return errors.ErrUnsupported }

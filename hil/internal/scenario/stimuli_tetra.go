@@ -1,7 +1,6 @@
-package hil
+package scenario
 
 import (
-	"fmt"
 	"strings"
 	"time"
 
@@ -11,13 +10,13 @@ import (
 
 const (
 	maxSSI        = 1<<24 - 1
-	controlRoom   = 1234567
-	districtGroup = 1111111
+	ControlRoom   = 1234567
+	DistrictGroup = 1111111
 )
 
 // addressing returns the options that every SDS has.
 func addressing(w *words, sds *tetra.SDS) map[string]func() {
-	sds.From, sds.To = controlRoom, districtGroup
+	sds.From, sds.To = ControlRoom, DistrictGroup
 	return map[string]func(){
 		"from":      func() { sds.From = tetra.ISSI(w.integer("an ISSI", 0, maxSSI)) },
 		"to":        func() { sds.To = tetra.GSSI(w.integer("a GSSI", 0, maxSSI)) },
@@ -25,8 +24,8 @@ func addressing(w *words, sds *tetra.SDS) map[string]func() {
 	}
 }
 
-func parseCallout(p *parser, w *words) (need, func(*run) error) {
-	p.need(w, p.cfg.TETRA != nil, "[tetra]")
+func parseCallout(p *parser, w *words) (Need, func(*Run) error) {
+	p.need(w, p.Config.TETRA != nil, "[tetra]")
 	c := simradio.Callout{Severity: 7}
 	if w.peek() == "none" {
 		w.next("")
@@ -42,7 +41,7 @@ func parseCallout(p *parser, w *words) (need, func(*run) error) {
 	options["number"] = func() { number = w.integer("a callout number", 0, 255) }
 	options["severity"] = func() { c.Severity = uint8(w.integer("a severity", 0, 15)) }
 	options["text"] = func() { c.Text = w.next("a text") }
-	options["length"] = func() { c.Text = filler(w.integer("a length", 0, 420)) }
+	options["length"] = func() { c.Text = Filler(w.integer("a length", 0, 420)) }
 	options["parts"] = func() { order = w.integers("a part", 1, 255) }
 	options["report"] = func() { c.WantReport = true }
 	w.options(options)
@@ -60,11 +59,11 @@ func parseCallout(p *parser, w *words) (need, func(*run) error) {
 			order = append(order, i+1)
 		}
 	}
-	return needRadio, func(r *run) error {
+	return NeedRadio, func(r *Run) error {
 		c := c
 		if c.Number = uint8(number); number < 0 {
-			r.calloutNumber++
-			c.Number = r.calloutNumber
+			r.CalloutNumber++
+			c.Number = r.CalloutNumber
 		}
 		c.Reference = c.Number
 		parts, err := c.Encode()
@@ -75,40 +74,40 @@ func parseCallout(p *parser, w *words) (need, func(*run) error) {
 	}
 }
 
-// filler is a text of any length with every German letter in it.
-func filler(length int) string {
+// Filler is a text of any length with every German letter in it.
+func Filler(length int) string {
 	const sentence = "Übung für Löschzug Süd: Straße 7, Ölspur § 3, Ärger größer als gemeldet. "
 	return string([]rune(strings.Repeat(sentence, length/len([]rune(sentence))+1))[:length])
 }
 
-func (r *run) deliver(sds tetra.SDS, data []byte) {
+func (r *Run) deliver(sds tetra.SDS, data []byte) {
 	sds.Data = data
-	r.bench.radio(func(radio *simradio.Radio, now time.Duration) { radio.Deliver(now, sds) })
+	r.bench.ChangeRadio(func(radio *simradio.Radio, now time.Duration) { radio.Deliver(now, sds) })
 }
 
-func parseSDS(p *parser, w *words) (need, func(*run) error) {
-	p.need(w, p.cfg.TETRA != nil, "[tetra]")
+func parseSDS(p *parser, w *words) (Need, func(*Run) error) {
+	p.need(w, p.Config.TETRA != nil, "[tetra]")
 	data := w.hex("the SDS")
 	var sds tetra.SDS
 	w.options(addressing(w, &sds))
-	return needRadio, func(r *run) error { r.deliver(sds, data); return nil }
+	return NeedRadio, func(r *Run) error { r.deliver(sds, data); return nil }
 }
 
-func parseBytes(p *parser, w *words) (need, func(*run) error) {
+func parseBytes(p *parser, w *words) (Need, func(*Run) error) {
 	text := []byte(w.next("a quoted text"))
 	return onRadio(p, w, func(radio *simradio.Radio, now time.Duration) { radio.Emit(now, text) })
 }
 
-func onRadio(p *parser, w *words, change func(*simradio.Radio, time.Duration)) (need, func(*run) error) {
-	p.need(w, p.cfg.TETRA != nil, "[tetra]")
-	return needRadio, func(r *run) error { r.bench.radio(change); return nil }
+func onRadio(p *parser, w *words, change func(*simradio.Radio, time.Duration)) (Need, func(*Run) error) {
+	p.need(w, p.Config.TETRA != nil, "[tetra]")
+	return NeedRadio, func(r *Run) error { r.bench.ChangeRadio(change); return nil }
 }
 
-func parseRadio(p *parser, w *words) (need, func(*run) error) {
+func parseRadio(p *parser, w *words) (Need, func(*Run) error) {
 	if word := w.peek(); word == "plug" || word == "unplug" {
-		p.need(w, p.cfg.TETRA != nil, "[tetra]")
+		p.need(w, p.Config.TETRA != nil, "[tetra]")
 		w.next("")
-		return needRadio | needPlug, func(r *run) error { return r.bench.plug(word == "plug") }
+		return NeedRadio | NeedPlug, func(r *Run) error { return r.bench.Plug(word == "plug") }
 	}
 	type change = func(*simradio.Radio, time.Duration)
 	var changes []change
@@ -152,15 +151,4 @@ func parseRadio(p *parser, w *words) (need, func(*run) error) {
 			change(radio, now)
 		}
 	})
-}
-
-// onAir notes what the radio has sent.
-func (t *trace) onAir(tx simradio.Transmission) {
-	seen := observation{kind: sentSDS, at: tx.At, name: fmt.Sprintf("%X", tx.Data), to: tx.To}
-	if code, ok := tx.Code(); ok && tx.Status {
-		seen.kind, seen.name = sentCode, fmt.Sprint(code)
-	} else if ok && tx.Encrypted {
-		seen.kind, seen.name, seen.number = sentReceipt, fmt.Sprint(code), int(tx.Data[4]<<4|tx.Data[5]>>4)
-	}
-	t.add(seen)
 }
