@@ -33,6 +33,7 @@ const (
 	RoleAux       Role = "aux"
 	RoleLamp      Role = "fault" // on while a fault stands
 	RoleHeartbeat Role = "heartbeat"
+	RoleArm       Role = "arm" // pulses while a siren program sounds, for a cut-off relay
 
 	RoleDoor       Role = "door"
 	RoleMains      Role = "mains"
