@@ -2,13 +2,15 @@ package board
 
 import (
 	"context"
+	"path/filepath"
 	"strings"
 	"testing"
 	"time"
 
 	"github.com/sirene/sirene/config"
+	"github.com/sirene/sirene/internal/cabinet/rigline"
+	"github.com/sirene/sirene/internal/sim/wire"
 	"github.com/sirene/sirene/internal/station"
-	"github.com/sirene/sirene/internal/systest/harness"
 	"github.com/sirene/sirene/siren"
 )
 
@@ -20,11 +22,19 @@ func TestLimitCutsAnOutputWhileNobodyListens(t *testing.T) {
 			t.Fatal(err)
 		}
 	}
-	bed, err := harness.NewCabinet(t.TempDir(), "", nil)
+	var lines rigline.Scanner
+	levels := make(chan bool, 8)
+	pins, err := wire.New(filepath.Join(t.TempDir(), "pins"), func(data []byte) {
+		for _, m := range lines.Scan(data) {
+			if m.Verb == rigline.Out && m.Line == line {
+				levels <- m.Level
+			}
+		}
+	})
 	check(err)
-	defer bed.Close()
+	defer pins.Unplug()
 	events := make(chan station.Event)
-	cfg := config.Board{Driver: "rig", Port: bed.Pins.Path, Baud: 115200, Outputs: []config.Output{{Name: "siren", Line: line, Role: config.RoleSiren}}}
+	cfg := config.Board{Driver: "rig", Port: pins.Path, Baud: 115200, Outputs: []config.Output{{Name: "siren", Line: line, Role: config.RoleSiren}}}
 	b, err := Open(cfg, Limits{"siren": limit}, func(ctx context.Context, e station.Event) {
 		select {
 		case events <- e:
@@ -36,9 +46,18 @@ func TestLimitCutsAnOutputWhileNobodyListens(t *testing.T) {
 
 	ordered := time.Now()
 	b.Set(station.Switch{Output: "siren", On: true})
-	cut, err := bed.Outputs.Switched(ordered, line, false)
-	if check(err); cut.Sub(ordered) < limit {
-		t.Errorf("the output is off after %v", cut.Sub(ordered))
+	for _, want := range []bool{false, true, false} {
+		select {
+		case level := <-levels:
+			if level != want {
+				t.Fatalf("the line has become %v", level)
+			}
+		case <-time.After(time.Minute):
+			t.Fatalf("the line has not become %v", want)
+		}
+	}
+	if after := time.Since(ordered); after < limit {
+		t.Errorf("the output is off after %v", after)
 	}
 	<-events // the opening
 	if health := (<-events).(station.Health); !strings.Contains(health.Failure, "cut it off") {

@@ -15,7 +15,6 @@ import (
 	"github.com/sirene/sirene/config"
 	"github.com/sirene/sirene/internal/sim/transmitter"
 	"github.com/sirene/sirene/internal/station"
-	"github.com/sirene/sirene/internal/systest/harness"
 	"github.com/sirene/sirene/pocsag"
 )
 
@@ -25,21 +24,21 @@ const ric = 123450
 type receiver struct {
 	t      *testing.T
 	dir    string
-	events harness.Timeline[station.Event]
+	events chan station.Event
 	log    bytes.Buffer
 	stop   func()
 }
 
 func startReceiver(t *testing.T, script string, stall time.Duration) *receiver {
 	t.Parallel()
-	r := &receiver{t: t, dir: t.TempDir()}
+	r := &receiver{t: t, dir: t.TempDir(), events: make(chan station.Event, 1024)}
 	var audio bytes.Buffer
 	words := pocsag.Encode(pocsag.Call{Address: pocsag.Address{RIC: ric}})
 	err := transmitter.Write(&audio, words, transmitter.Options{Format: pocsag.S16LE, Rate: 22050, Baud: 1200})
 	r.check(errors.Join(err, os.WriteFile(filepath.Join(r.dir, "call"), audio.Bytes(), 0o600)))
 
 	cfg := &config.POCSAG{Command: []string{"sh", "-c", script}, Dir: r.dir, Stall: stall, Signal: pocsag.Signal{Format: pocsag.S16LE, Rate: 22050}}
-	r.stop, err = Start(cfg, "", true, zerolog.New(&r.log), func(_ context.Context, e station.Event) { r.events.Add(e) })
+	r.stop, err = Start(cfg, "", true, zerolog.New(&r.log), func(ctx context.Context, e station.Event) { send(ctx, r.events, e) })
 	r.check(err)
 	t.Cleanup(r.stop)
 	return r
@@ -52,23 +51,39 @@ func (r *receiver) check(err error) {
 	}
 }
 
-func (r *receiver) hears(since time.Time) time.Time {
-	heard, err := r.events.Await(since, "the call", func(e station.Event) bool {
+// await passes over events until one matches.
+func (r *receiver) await(what string, matches func(station.Event) bool) {
+	r.t.Helper()
+	for giveUp := time.After(time.Minute); ; {
+		select {
+		case e := <-r.events:
+			if matches(e) {
+				return
+			}
+		case <-giveUp:
+			r.t.Fatalf("waited in vain for %s", what)
+		}
+	}
+}
+
+func (r *receiver) hears() {
+	r.t.Helper()
+	r.await("the call", func(e station.Event) bool {
 		page, ok := e.(station.Paged)
 		return ok && page.Kind == pocsag.Completed && page.Call.RIC == ric
 	})
-	r.check(err)
-	return heard.At
 }
 
 func TestCommandThatEndsIsStartedAgain(t *testing.T) {
 	r := startReceiver(t, "cat call", 0)
-	r.hears(r.hears(time.Time{}))
+	r.hears()
+	r.hears()
 }
 
 func TestCommandThatFallsSilentIsStartedAgain(t *testing.T) {
 	r := startReceiver(t, "cat call; sleep 600", 500*time.Millisecond)
-	r.hears(r.hears(time.Time{}))
+	r.hears()
+	r.hears()
 }
 
 func TestDeadCommandIsAFaultAndIsLoggedOnce(t *testing.T) {
@@ -79,10 +94,9 @@ func TestDeadCommandIsAFaultAndIsLoggedOnce(t *testing.T) {
 			return ok && strings.HasSuffix(h.Failure, "no stick") == failed
 		}
 	}
-	fault, err := r.events.Await(time.Time{}, "a fault that quotes the command", health(true))
-	r.check(errors.Join(err, os.WriteFile(filepath.Join(r.dir, "mended"), nil, 0o600)))
-	_, err = r.events.Await(fault.At, "the fault to clear", health(false))
-	r.check(err)
+	r.await("a fault that quotes the command", health(true))
+	r.check(os.WriteFile(filepath.Join(r.dir, "mended"), nil, 0o600))
+	r.await("the fault to clear", health(false))
 
 	// A busy machine may cut one try off before it has said its exit status.
 	if r.stop(); strings.Count(r.log.String(), "no stick") > 2 {

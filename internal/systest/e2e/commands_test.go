@@ -14,6 +14,7 @@ import (
 
 	"github.com/rogpeppe/go-internal/testscript"
 
+	"github.com/sirene/sirene/internal/systest/harness"
 	"github.com/sirene/sirene/internal/textfile"
 )
 
@@ -22,7 +23,7 @@ func TestCommands(t *testing.T) {
 	testscript.Run(t, testscript.Params{
 		Dir: "testdata/script", RequireExplicitExec: true,
 		Setup: func(env *testscript.Env) error {
-			env.Setenv("PATH", filepath.Dir(binary)+string(os.PathListSeparator)+env.Getenv("PATH"))
+			env.Setenv("PATH", filepath.Dir(harness.Binary())+string(os.PathListSeparator)+env.Getenv("PATH"))
 			env.Setenv("TZ", "UTC")
 			return nil
 		},
@@ -43,7 +44,7 @@ func objects[T any](t *testing.T, lines string) (all []T) {
 	t.Helper()
 	for line := range strings.Lines(lines) {
 		var v T
-		must(t, json.Unmarshal([]byte(line), &v))
+		harness.Check(t, json.Unmarshal([]byte(line), &v))
 		all = append(all, v)
 	}
 	return all
@@ -66,7 +67,7 @@ func TestOtherPeoplesRecordings(t *testing.T) {
 		"pager_addr3.wav": {1100003, "D", 1200, pager},
 		"pager_addr5.wav": {1100005, "D", 1200, strings.TrimSuffix(pager, "es.")},
 	} {
-		if got := objects[call](t, c.ok("decode", "--json", shared(t, "recordings/"+name))); !slices.Equal(got, []call{want}) {
+		if got := objects[call](t, c.OK("decode", "--json", shared(t, "recordings/"+name))); !slices.Equal(got, []call{want}) {
 			t.Errorf("%s: %+v", name, got)
 		}
 	}
@@ -78,32 +79,32 @@ func TestOtherPeoplesCaptures(t *testing.T) {
 	got := objects[struct {
 		From, To, Number, Severity int
 		Subs                       []int `json:"sub_addresses"`
-	}](t, c.ok("decode", "--json", capture))
+	}](t, c.OK("decode", "--json", capture))
 	if len(got) != 3 || fmt.Sprint(got[0], got[2]) != "{1234567 2345678 101 7 [5196 5469]} {1234567 2345678 1 1 [12429]}" {
 		t.Fatalf("%+v", got)
 	}
 	if long := got[1]; long.Number != 150 || long.Severity != 7 || len(long.Subs) != 14 || long.Subs[0] != 11 || long.Subs[13] != 5222 {
 		t.Errorf("%+v", long)
 	}
-	c.has(c.ok("decode", "--format", "pei", capture), "part 2 of 2", "function 3 (reply) for callout 128 is no alert")
+	c.Has(c.OK("decode", "--format", "pei", capture), "part 2 of 2", "function 3 (reply) for callout 128 is no alert")
 }
 
 // replayEdges plays calls that begin at the given seconds, and returns the relay's edges from the first one on.
-func replayEdges(c *cabinet, function string, starts ...int) (edges []float64) {
+func replayEdges(c *harness.Fixture, function string, starts ...int) (edges []float64) {
 	c.Helper()
 	const bytesPerSecond = 2 * 8000
-	call := c.ok("encode", "pocsag", "--ric", "123450", "--function", function, "--format", "s16le", "--rate", "8000")
+	call := c.OK("encode", "pocsag", "--ric", "123450", "--function", function, "--format", "s16le", "--rate", "8000")
 	audio := make([]byte, bytesPerSecond*(starts[len(starts)-1]+3))
 	for _, at := range starts {
 		copy(audio[bytesPerSecond*at:], call)
 	}
-	c.write("calls.raw", string(audio))
+	c.WriteFile("calls.raw", string(audio))
 	var first float64
 	for _, line := range objects[struct {
 		T             float64
 		Event, Output string
 		On            *bool
-	}](c.T, c.ok("replay", "--config", "sirene.toml", "--rate", "8000", "--json", "calls.raw")) {
+	}](c.T, c.OK("replay", "--config", "sirene.toml", "--rate", "8000", "--json", "calls.raw")) {
 		if line.Event != "output" {
 			continue
 		}
@@ -141,9 +142,9 @@ func TestScenariosOnTheBinary(t *testing.T) {
 	t.Parallel()
 	c := newCabinet(t, "")
 	// Wide tolerances, since other tests share the machine.
-	c.write("t.scn", "tolerance 2s\n1s page 123450 A\n1s..2s expect siren 1.5s\n1s input door open\n1s expect code 57351 to 7654321\n6s end\n")
-	c.write("wrong.scn", "1s page 123450 A\n5s end\n")
-	c.has(c.fails("1 passed, 1 failed, 1 skipped", "hil", "run", "--target", "binary", "t.scn", "wrong.scn", "fault-board"),
+	c.WriteFile("t.scn", "tolerance 2s\n1s page 123450 A\n1s..2s expect siren 1.5s\n1s input door open\n1s expect code 57351 to 7654321\n6s end\n")
+	c.WriteFile("wrong.scn", "1s page 123450 A\n5s end\n")
+	c.Has(c.Fails("1 passed, 1 failed, 1 skipped", "hil", "run", "--target", "binary", "t.scn", "wrong.scn", "fault-board"),
 		"ok      t.scn", "wrong.scn:1: page 123450 A", "seen      siren on at", "it breaks a part inside the daemon")
 }
 
@@ -152,21 +153,21 @@ func TestTheManualsExamples(t *testing.T) {
 	t.Parallel()
 	c, checked := newCabinet(t, ""), 0
 	pages, err := filepath.Glob("../../../docs/*.md")
-	must(t, err)
+	harness.Check(t, err)
 	for _, page := range append(pages, "../../../README.md") {
 		data, _, err := textfile.Read(page)
-		must(t, err)
+		harness.Check(t, err)
 		for i, block := range strings.Split(string(data), "```") {
 			language, text, _ := strings.Cut(block, "\n")
 			switch {
 			case i%2 == 0:
 			case language == "toml" && strings.Contains(text, "[board]") && strings.Contains(text, "[output."):
-				c.write("example.toml", text)
-				c.ok("check", "example.toml")
+				c.WriteFile("example.toml", text)
+				c.OK("check", "example.toml")
 				checked++
 			case language == "text" && strings.HasPrefix(text, "title "):
-				c.write("example.scn", text)
-				c.ok("hil", "run", "example.scn")
+				c.WriteFile("example.scn", text)
+				c.OK("hil", "run", "example.scn")
 				checked++
 			}
 		}

@@ -10,22 +10,10 @@ import (
 	"io"
 	"os"
 	"os/exec"
-	"path/filepath"
 	"strings"
 	"syscall"
 	"time"
 )
-
-// Build compiles sirene into a folder, static as it is shipped, and returns its path.
-func Build(dir string) (string, error) {
-	binary := filepath.Join(dir, "sirene")
-	build := exec.Command("go", "build", "-buildvcs=false", "-ldflags=-s -w", "-o", binary, "github.com/sirene/sirene")
-	build.Env = append(os.Environ(), "CGO_ENABLED=0")
-	if said, err := build.CombinedOutput(); err != nil {
-		return "", fmt.Errorf("sirene does not build: %w\n%s", err, said)
-	}
-	return binary, nil
-}
 
 // Line is one line of the daemon's log. One that is no JSON has only a Message.
 type Line struct{ Event, Message string }
@@ -34,9 +22,11 @@ type Line struct{ Event, Message string }
 type Process struct {
 	Started time.Time
 	Log     Timeline[Line]
+	Text    Transcript // the log as it was written
 
-	cmd   *exec.Cmd
-	ended chan struct{}
+	cmd        *exec.Cmd
+	ended      chan struct{}
+	superseded bool // the cabinet has a later daemon, whose log says more about a failure
 }
 
 // Start starts a daemon, which does not outlive the caller. Its log is read unless cmd sends it elsewhere.
@@ -56,6 +46,7 @@ func Start(cmd *exec.Cmd) (*Process, error) {
 	go func() {
 		defer close(p.ended)
 		for lines := bufio.NewScanner(log); lines.Scan(); {
+			fmt.Fprintln(&p.Text, lines.Text())
 			p.Log.Add(parseLine(lines.Bytes()))
 		}
 		_ = cmd.Wait() // Wait returns the state
@@ -108,10 +99,21 @@ func (p *Process) Said(since time.Time, event, text string) (time.Time, error) {
 	return line.At, err
 }
 
-// Ready waits until the control loop turns.
-func (p *Process) Ready() (time.Time, error) {
-	line, err := p.Log.Await(p.Started, "the daemon to be ready", func(l Line) bool { return l == Line{Message: "ready"} })
-	return line.At, err
+// Ready waits until the control loop turns, and fails if the daemon ends first.
+func (p *Process) Ready() (at time.Time, err error) {
+	err = Until("the daemon to be ready", func() bool {
+		ended := p.Ended()
+		for _, line := range p.Log.Since(p.Started) {
+			if line.What == (Line{Message: "ready"}) {
+				at = line.At
+			}
+		}
+		return ended || !at.IsZero()
+	})
+	if err == nil && at.IsZero() {
+		err = fmt.Errorf("the daemon has not started: %v", p.cmd.ProcessState)
+	}
+	return at, err
 }
 
 // Story is the end of the log, to explain a failure.

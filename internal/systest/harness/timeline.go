@@ -1,7 +1,8 @@
 //go:build linux
 
-// Package harness stands in for all that surrounds a running daemon, for the
-// tests and the benchmark that treat it as a process: pins, radio, audio and log.
+// Package harness builds and starts the real daemon for every system test and benchmark, and
+// stands in for all that surrounds it: pins, radio, audio and log. A Cabinet returns errors,
+// and a Fixture is a Cabinet that fails a test instead.
 package harness
 
 import (

@@ -61,7 +61,7 @@ func TestKillsCanFail(t *testing.T) {
 	} {
 		t.Run(want, func(t *testing.T) {
 			s := newSoak(t)
-			s.run(1, func() { s.check(spoil(s.Path("state", "state.json"))) })
+			s.run(1, func() { s.Check(spoil(s.Path("state", "state.json"))) })
 			if !slices.ContainsFunc(s.findings, func(f string) bool { return strings.HasPrefix(f, want) }) {
 				t.Errorf("the findings are only %q", s.findings)
 			}
@@ -71,7 +71,7 @@ func TestKillsCanFail(t *testing.T) {
 
 // soak is a cabinet under traffic whose daemon is killed again and again.
 type soak struct {
-	*cabinet
+	*harness.Fixture
 	traffic
 	random   *rand.Rand
 	owed     map[reply]bool // every reply that was stored at a kill
@@ -82,8 +82,8 @@ type soak struct {
 }
 
 func newSoak(t *testing.T) *soak {
-	s := &soak{cabinet: newCabinet(t, trafficConfig()), random: rand.New(rand.NewPCG(*seed, 0)), owed: map[reply]bool{}}
-	s.check(os.Mkdir(s.Path("state"), 0o700))
+	s := &soak{Fixture: newCabinet(t, trafficConfig()), random: rand.New(rand.NewPCG(*seed, 0)), owed: map[reply]bool{}}
+	s.Check(os.Mkdir(s.Path("state"), 0o700))
 	return s
 }
 
@@ -109,26 +109,26 @@ func (s *soak) chooseEnd() func() bool {
 	case 1:
 		life %= 40 * time.Millisecond
 	case 9:
-		return func() bool { return s.finished > finished || time.Since(s.daemon.Started) >= 2*longestLife }
+		return func() bool { return s.finished > finished || time.Since(s.Daemon.Started) >= 2*longestLife }
 	}
-	return func() bool { return time.Since(s.daemon.Started) >= life }
+	return func() bool { return time.Since(s.Daemon.Started) >= life }
 }
 
 func (s *soak) live(over func() bool) {
 	s.lives++
-	s.launch(s.Command(binary))
+	s.Launch(s.DaemonCommand())
 	for next := time.Now(); !over(); time.Sleep(time.Millisecond) {
-		if s.daemon.Ended() || time.Since(s.daemon.Started) > time.Minute {
-			s.check(fmt.Errorf("life %d has ended by itself, or gets nowhere", s.lives))
+		if s.Daemon.Ended() || time.Since(s.Daemon.Started) > time.Minute {
+			s.Check(fmt.Errorf("life %d has ended by itself, or gets nowhere", s.lives))
 		}
 		if s.watchRelays(); time.Now().After(next) {
 			s.sendTraffic()
 			next = time.Now().Add(trafficGap)
 		}
 	}
-	s.daemon.Kill()
+	s.Daemon.Kill()
 	s.killedAt = append(s.killedAt, time.Now())
-	if !slices.ContainsFunc(s.daemon.Log.Since(s.daemon.Started), func(l harness.Seen[harness.Line]) bool { return l.What.Message == "ready" }) {
+	if !slices.ContainsFunc(s.Daemon.Log.Since(s.Daemon.Started), func(l harness.Seen[harness.Line]) bool { return l.What.Message == "ready" }) {
 		s.earlyKills++
 	}
 	s.inspect()
@@ -136,7 +136,7 @@ func (s *soak) live(over func() bool) {
 
 func (s *soak) stored() station.State {
 	state, _, err := store.Load[station.State](s.Path("state", "state.json"))
-	if err != nil && s.daemon.Ended() {
+	if err != nil && s.Daemon.Ended() {
 		s.find(stateDoesNotOpen, "%v", err)
 	}
 	return state
@@ -165,22 +165,22 @@ func (s *soak) inspect() {
 
 // settle lets a last daemon answer a repeat of every finished alarm, and empty its outbox.
 func (s *soak) settle() {
-	s.launch(s.Command(binary))
-	s.said(s.daemon.Started, "radio", "ready")
+	s.Launch(s.DaemonCommand())
+	s.Said(s.Daemon.Started, "radio", "ready")
 	for lane := range s.alarms {
 		if s.watchRelays(); s.alarms[lane].finished {
 			sent := s.call(lane, false)
-			s.check(harness.Until("the answer to a repeat", func() bool { return s.answered(sent) }))
+			s.Check(harness.Until("the answer to a repeat", func() bool { return s.answered(sent) }))
 		}
 	}
 	// The journal is read first: what it tells of is in the outbox by then, or has gone out.
 	page, err := journal.Read(s.Path("state"), record.Filter{Events: []string{"code"}})
-	s.check(err)
-	s.check(harness.Until("the outbox to be empty", func() bool {
+	s.Check(err)
+	s.Check(harness.Until("the outbox to be empty", func() bool {
 		state, _, err := store.Load[station.State](s.Path("state", "state.json"))
 		return err == nil && len(state.Outbox) == 0
 	}))
-	s.daemon.Kill()
+	s.Daemon.Kill()
 	s.inspect()
 	if page.Damaged > 0 {
 		s.find(stateDoesNotOpen, "the journal has %d damaged lines", page.Damaged)

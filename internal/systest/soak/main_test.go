@@ -5,40 +5,20 @@
 package soak
 
 import (
-	"flag"
-	"fmt"
 	"os"
 	"os/exec"
 	"slices"
 	"testing"
 	"time"
 
-	"github.com/sirene/sirene/feedback"
-	"github.com/sirene/sirene/internal/cabinet/journal"
-	"github.com/sirene/sirene/internal/record"
 	"github.com/sirene/sirene/internal/systest/harness"
 )
-
-var binary string
 
 func TestMain(m *testing.M) {
 	if mishap := os.Getenv(mishapVariable); mishap != "" {
 		runWithMishap(mishap)
 	}
-	// These tests mostly wait, so the number of cores is no measure for them.
-	_ = flag.Set("test.parallel", "64")
-	dir, err := os.MkdirTemp("", "sirene-soak-")
-	if err == nil {
-		binary, err = harness.Build(dir)
-	}
-	status := 1
-	if err == nil {
-		status = m.Run()
-	} else {
-		fmt.Println(err)
-	}
-	_ = os.RemoveAll(dir)
-	os.Exit(status)
+	harness.Main(m, 64)
 }
 
 const (
@@ -81,106 +61,49 @@ outage = "1s"
 group = [{ gssi = 1111111, addresses = { 1 = "short", 2 = "long" } }]
 `
 
-// cabinet is a testbed whose waits fail the test.
-type cabinet struct {
-	*harness.Cabinet
-	t      *testing.T
-	daemon *harness.Process
-}
-
-func newCabinet(t *testing.T, config string) *cabinet {
+func newCabinet(t *testing.T, config string) *harness.Fixture {
 	t.Parallel()
-	bed, err := harness.NewCabinet(t.TempDir(), config, map[int]bool{doorLine: true, buttonLine: false})
-	c := &cabinet{Cabinet: bed, t: t}
-	c.check(err)
-	t.Cleanup(bed.Close)
-	quicken(bed.Radio)
+	c := harness.New(t, harness.Site{Config: config, Inputs: map[int]bool{doorLine: true, buttonLine: false}})
+	quicken(c.Radio)
 	return c
 }
 
-func (c *cabinet) check(err error) {
-	c.t.Helper()
-	if err == nil {
-		return
-	}
-	if c.daemon != nil {
-		c.t.Log("the daemon's log:\n" + c.daemon.Story())
-	}
-	c.t.Fatal(err)
-}
-
-func (c *cabinet) launch(cmd *exec.Cmd) {
-	c.t.Helper()
-	daemon, err := harness.Start(cmd)
-	c.check(err)
-	c.daemon = daemon
-	c.t.Cleanup(daemon.Kill)
-}
-
-// start returns once callouts get through.
-func (c *cabinet) start(cmd *exec.Cmd) {
-	c.t.Helper()
-	c.launch(cmd)
-	c.check(c.Radio.Routing())
-}
-
-func (c *cabinet) said(since time.Time, event, text string) {
-	c.t.Helper()
-	_, err := c.daemon.Said(since, event, text)
-	c.check(err)
-}
-
-func (c *cabinet) sends(since time.Time, code feedback.Code) {
-	c.t.Helper()
-	_, err := c.Radio.Sent(since, code)
-	c.check(err)
-}
-
-func (c *cabinet) switched(since time.Time, on bool) time.Time {
-	c.t.Helper()
-	at, err := c.Outputs.Switched(since, sirenLine, on)
-	c.check(err)
-	return at
+// startRouting returns once callouts get through.
+func startRouting(c *harness.Fixture, cmd *exec.Cmd) {
+	c.Helper()
+	c.Launch(cmd)
+	c.Check(c.Radio.Routing())
 }
 
 // playsOnTime checks the short program, which was ordered at that instant.
-func (c *cabinet) playsOnTime(ordered time.Time) {
-	c.t.Helper()
+func playsOnTime(c *harness.Fixture, ordered time.Time) {
+	c.Helper()
 	began, errs, err := c.Outputs.Played(ordered, sirenLine, step, step, step)
-	c.check(err)
+	c.Check(err)
 	if late := began.Sub(ordered); late > neverDelayed || slices.Max(errs) > neverDelayed {
-		c.t.Errorf("the program began after %v, and its edges were off by %v", late, errs)
+		c.Errorf("the program began after %v, and its edges were off by %v", late, errs)
 	}
 }
 
-func (c *cabinet) alarmsByRadio() {
-	c.t.Helper()
+func alarmsByRadio(c *harness.Fixture) {
+	c.Helper()
 	now := time.Now()
 	c.Radio.Call(shortAlarm)
-	c.playsOnTime(now)
+	playsOnTime(c, now)
 }
 
-func (c *cabinet) alarmsByButton() {
-	c.t.Helper()
+func alarmsByButton(c *harness.Fixture) {
+	c.Helper()
 	const countsAfter = 400 * time.Millisecond
 	now := time.Now()
 	c.Set(buttonLine, true)
-	c.playsOnTime(now.Add(countsAfter / 2))
+	playsOnTime(c, now.Add(countsAfter/2))
 	c.Set(buttonLine, false)
 }
 
-func (c *cabinet) closeRelay() time.Time {
-	c.t.Helper()
+func closeRelay(c *harness.Fixture) time.Time {
+	c.Helper()
 	now := time.Now()
 	c.Radio.Call(longAlarm)
-	return c.switched(now, true)
-}
-
-// journalHas waits for a record to be on disk.
-func (c *cabinet) journalHas(event record.Event, text string) {
-	c.t.Helper()
-	c.check(harness.Until(fmt.Sprintf("%s %q in the journal", event, text), func() bool {
-		page, _ := journal.Read(c.Path("state"), record.Filter{Events: []string{string(event)}, Text: text}) // it may not exist yet
-		return len(page.Records) > 0
-	}))
+	return c.Switched(now, sirenLine, true)
 }

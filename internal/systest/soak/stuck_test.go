@@ -68,19 +68,19 @@ func (t *trap) Done() <-chan struct{} {
 	return t.Context.Done()
 }
 
-func (c *cabinet) withMishap(mishap string) *exec.Cmd {
+func withMishap(c *harness.Fixture, mishap string) *exec.Cmd {
 	self, err := os.Executable()
-	c.check(err)
+	c.Check(err)
 	cmd := exec.Command(self)
 	cmd.Dir, cmd.Env = c.Path(), append(os.Environ(), mishapVariable+"="+mishap)
 	return cmd
 }
 
 // opensEarly tells an opening that has a cause from the program's own end, and from the board's limit.
-func (c *cabinet) opensEarly(closed time.Time) {
-	c.t.Helper()
-	if after := c.switched(closed, false).Sub(closed); after > longClosure-step {
-		c.t.Errorf("the relay has stayed closed for %v", after)
+func opensEarly(c *harness.Fixture, closed time.Time) {
+	c.Helper()
+	if after := c.Switched(closed, sirenLine, false).Sub(closed); after > longClosure-step {
+		c.Errorf("the relay has stayed closed for %v", after)
 	}
 }
 
@@ -89,9 +89,9 @@ func TestPanicOpensTheRelay(t *testing.T) {
 	for _, mishap := range []string{loopPanics, logPanics, devicePanics} {
 		t.Run(mishap, func(t *testing.T) {
 			c := newCabinet(t, standardConfig)
-			c.start(c.withMishap(mishap))
-			c.opensEarly(c.closeRelay())
-			c.said(c.daemon.Started, "", "panic: "+mishap)
+			startRouting(c, withMishap(c, mishap))
+			opensEarly(c, closeRelay(c))
+			c.Said(c.Daemon.Started, "", "panic: "+mishap)
 		})
 	}
 }
@@ -101,12 +101,12 @@ func TestSignalOpensTheRelay(t *testing.T) {
 	for _, s := range []syscall.Signal{syscall.SIGTERM, syscall.SIGINT, syscall.SIGHUP, syscall.SIGQUIT} {
 		t.Run(s.String(), func(t *testing.T) {
 			c := newCabinet(t, standardConfig)
-			c.start(c.Command(binary))
-			closed := c.closeRelay()
-			c.daemon.Signal(s)
-			c.opensEarly(closed)
-			state, err := c.daemon.Wait()
-			if c.check(err); !state.Success() {
+			startRouting(c, c.DaemonCommand())
+			closed := closeRelay(c)
+			c.Daemon.Signal(s)
+			opensEarly(c, closed)
+			state, err := c.Daemon.Wait()
+			if c.Check(err); !state.Success() {
 				t.Errorf("the daemon has ended with %v", state)
 			}
 		})
@@ -115,18 +115,18 @@ func TestSignalOpensTheRelay(t *testing.T) {
 
 func TestSignalOpensTheRelayOfAHungLoop(t *testing.T) {
 	c := newCabinet(t, standardConfig)
-	c.start(c.withMishap(loopHangs))
-	closed := c.closeRelay()
+	startRouting(c, withMishap(c, loopHangs))
+	closed := closeRelay(c)
 	time.Sleep(longClosure / 3)
-	c.daemon.Signal(syscall.SIGTERM)
-	c.opensEarly(closed)
+	c.Daemon.Signal(syscall.SIGTERM)
+	opensEarly(c, closed)
 }
 
 func TestHungLoopIsCutOffAndFeedsNothing(t *testing.T) {
 	c := newCabinet(t, standardConfig)
 	socket := fmt.Sprintf("@sirene-soak-%d", os.Getpid())
 	systemd, err := net.ListenPacket("unixgram", socket)
-	c.check(err)
+	c.Check(err)
 	defer func() { _ = systemd.Close() }()
 	var notices harness.Timeline[string]
 	go func() {
@@ -138,18 +138,18 @@ func TestHungLoopIsCutOffAndFeedsNothing(t *testing.T) {
 			notices.Add(string(buffer[:n]))
 		}
 	}()
-	cmd := c.withMishap(loopHangs)
+	cmd := withMishap(c, loopHangs)
 	cmd.Env = append(cmd.Env, "NOTIFY_SOCKET="+socket)
-	c.start(cmd)
+	startRouting(c, cmd)
 	for _, want := range []string{"READY=1", "WATCHDOG=1"} {
-		_, err = notices.Await(c.daemon.Started, want, func(notice string) bool { return notice == want })
-		c.check(err)
+		_, err = notices.Await(c.Daemon.Started, want, func(notice string) bool { return notice == want })
+		c.Check(err)
 	}
-	_, err = c.Outputs.Switched(c.daemon.Started, heartbeatLine, false)
-	c.check(err)
+	_, err = c.Outputs.Switched(c.Daemon.Started, heartbeatLine, false)
+	c.Check(err)
 
-	closed := c.closeRelay()
-	opened := c.switched(closed, false)
+	closed := closeRelay(c)
+	opened := c.Switched(closed, sirenLine, false)
 	if after := opened.Sub(closed); after < longClosure || after > longClosure+time.Second+neverDelayed {
 		t.Errorf("the board has cut the relay off after %v, want a second more than %v", after, longClosure)
 	}

@@ -178,7 +178,7 @@ func codeOf(t simradio.Transmission) feedback.Code {
 }
 
 func (s *soak) answered(c callout) bool {
-	return slices.ContainsFunc(s.Radio.Air.Since(s.daemon.Started), func(sent harness.Seen[simradio.Transmission]) bool {
+	return slices.ContainsFunc(s.Radio.Air.Since(s.Daemon.Started), func(sent harness.Seen[simradio.Transmission]) bool {
 		return !sent.What.Status && replyOf(sent.What.To, sent.What.Data).callout == c
 	})
 }

@@ -51,10 +51,8 @@ group = [{ gssi = %d, addresses = { %s } }]
 `, sirenLine, doorLine, strings.Repeat(fmt.Sprintf(`"%dms", `, wailStepMS), wailSteps), siren, harness.ControlRoom, harness.Group, addresses, tetra)
 }
 
-type cabinet struct {
-	*harness.Cabinet
-	daemon *harness.Process
-}
+// cabinet carries the benchmark's measurements as its methods.
+type cabinet struct{ *harness.Cabinet }
 
 // withCabinet hands use a cabinet whose radio is ready.
 func (b *bench) withCabinet(config string, use func(*cabinet) error) error {
@@ -63,22 +61,21 @@ func (b *bench) withCabinet(config string, use func(*cabinet) error) error {
 		return err
 	}
 	c := &cabinet{}
-	if c.Cabinet, err = harness.NewCabinet(dir, config, map[int]bool{doorLine: true}); err != nil {
+	if c.Cabinet, err = harness.NewCabinet(dir, harness.Site{Config: config, Inputs: map[int]bool{doorLine: true}}); err != nil {
 		return err
 	}
 	defer c.Close()
 	if err := c.PlayAudio(); err != nil {
 		return err
 	}
-	if c.daemon, err = harness.Start(c.Command(b.binary)); err != nil {
+	if c.Daemon, err = harness.Start(c.DaemonCommand()); err != nil {
 		return err
 	}
-	defer func() { c.daemon.Kill() }()
-	if _, err = c.daemon.Said(c.daemon.Started, "radio", "ready"); err == nil {
+	if _, err = c.Daemon.Said(c.Daemon.Started, "radio", "ready"); err == nil {
 		err = use(c)
 	}
 	if err != nil {
-		return fmt.Errorf("%w; the daemon's log:\n%s", err, c.daemon.Story())
+		return fmt.Errorf("%w; the daemon's log:\n%s", err, c.Daemon.Story())
 	}
 	return nil
 }

@@ -25,8 +25,8 @@ type part struct {
 var parts = []part{{"relay", (*bench).relay}, {"door", (*bench).door}, {"radio", (*bench).radio}, {"year", (*bench).year}}
 
 type bench struct {
-	dir, binary string
-	missed      []string
+	dir    string
+	missed []string
 }
 
 func main() {
@@ -47,7 +47,7 @@ func run(wanted []string) (err error) {
 		return err
 	}
 	defer func() { err = errors.Join(err, os.RemoveAll(b.dir)) }()
-	if b.binary, err = harness.Build(b.dir); err != nil {
+	if err := harness.Build(b.dir); err != nil {
 		return err
 	}
 	fmt.Println("| figure | target | measured |\n| --- | --- | --- |")

@@ -27,7 +27,7 @@ func (b *bench) door() error {
 			if err := c.fillOutbox(); err != nil {
 				return err
 			}
-			time.Sleep(time.Until(c.daemon.Started.Add(sendCycle/4 + sendCycle*time.Duration(i)/doorTrials)))
+			time.Sleep(time.Until(c.Daemon.Started.Add(sendCycle/4 + sendCycle*time.Duration(i)/doorTrials)))
 			opened := time.Now()
 			c.Set(doorLine, false)
 			written, err := c.Radio.Sent(opened, feedback.Sabotage)
@@ -49,7 +49,7 @@ func (c *cabinet) fillOutbox() error {
 	for range 250 {
 		c.Radio.Call(0)
 	}
-	_, err := c.daemon.Said(c.daemon.Started, "dropped", "the outbox is full")
+	_, err := c.Daemon.Said(c.Daemon.Started, "dropped", "the outbox is full")
 	return err
 }
 
@@ -100,7 +100,7 @@ func (c *cabinet) recovery(since time.Time) (time.Duration, error) {
 	for _, code := range []feedback.Code{feedback.Sabotage, feedback.DoorShut, feedback.Available} {
 		var sent time.Time
 		if err == nil {
-			sent, err = c.Radio.Sent(c.daemon.Started, code)
+			sent, err = c.Radio.Sent(c.Daemon.Started, code)
 		}
 		if err == nil && sent.Before(since) {
 			err = fmt.Errorf("%v has arrived out of order", code)

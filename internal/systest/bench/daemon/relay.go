@@ -80,7 +80,7 @@ func (b *bench) edges(c *cabinet) error {
 }
 
 func (b *bench) memory(c *cabinet) error {
-	status, err := os.ReadFile(fmt.Sprintf("/proc/%d/status", c.daemon.PID()))
+	status, err := os.ReadFile(fmt.Sprintf("/proc/%d/status", c.Daemon.PID()))
 	if err != nil {
 		return err
 	}
@@ -97,12 +97,12 @@ func (b *bench) memory(c *cabinet) error {
 func (b *bench) start(c *cabinet) error {
 	var samples []time.Duration
 	for range starts {
-		c.daemon.Kill()
-		daemon, err := harness.Start(c.Command(b.binary))
+		c.Daemon.Kill()
+		daemon, err := harness.Start(c.DaemonCommand())
 		if err != nil {
 			return err
 		}
-		c.daemon = daemon
+		c.Daemon = daemon
 		ready, err := daemon.Ready()
 		if err != nil {
 			return err

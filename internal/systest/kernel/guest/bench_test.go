@@ -49,7 +49,7 @@ func newBench(t *testing.T) *bench {
 	b := &bench{pins: newChip("cabinet"), radio: harness.NewRadio()}
 	b.outputs = b.pins.probe(sirenLine, heartbeatLine)
 	port, err := serialport.Open(radioPort, serialport.Options{Baud: 38400})
-	check(t, err)
+	harness.Check(t, err)
 	go b.radio.Speak(port, nil)
 	go func() {
 		for chunk := range port.Chunks() {
@@ -59,18 +59,12 @@ func newBench(t *testing.T) *bench {
 	return b
 }
 
-// startDaemon tells its story if the test fails.
+// startDaemon runs the binary out of the package.
 func startDaemon(t *testing.T, config string) *harness.Process {
 	t.Helper()
-	daemon, err := harness.Start(exec.Command(shipped, "run", "--config", config))
-	check(t, err)
-	t.Cleanup(func() {
-		if t.Failed() {
-			t.Log("the daemon's log:\n" + daemon.Story())
-		}
-	})
-	_, err = daemon.Ready()
-	check(t, err)
+	daemon := harness.Launch(t, exec.Command(shipped, "run", "--config", config))
+	_, err := daemon.Ready()
+	harness.Check(t, err)
 	return daemon
 }
 
@@ -78,7 +72,7 @@ func (b *bench) plays(t *testing.T, since time.Time, steps ...time.Duration) {
 	t.Helper()
 	const tolerance = 100 * time.Millisecond
 	_, errs, err := b.outputs.Played(since, sirenLine, steps...)
-	check(t, err)
+	harness.Check(t, err)
 	if slices.Max(errs) > tolerance {
 		t.Fatalf("the edges of %v are off by %v", steps, errs)
 	}
@@ -91,7 +85,7 @@ func (b *bench) plays(t *testing.T, since time.Time, steps ...time.Duration) {
 func (b *bench) sends(t *testing.T, since time.Time, code feedback.Code) {
 	t.Helper()
 	_, err := b.radio.Sent(since, code)
-	check(t, err)
+	harness.Check(t, err)
 }
 
 func (b *bench) answersCallout(t *testing.T) {
@@ -108,7 +102,7 @@ func (b *bench) closeRelay(t *testing.T) {
 	now := time.Now()
 	b.radio.Call(longAlarm)
 	_, err := b.outputs.Switched(now, sirenLine, true)
-	check(t, err)
+	harness.Check(t, err)
 }
 
 // beats counts the heartbeat's edges in the next five seconds.
@@ -134,10 +128,10 @@ func plug(in bool) {
 func cheapenPassword(t *testing.T, stateDir string) {
 	salt := []byte("salt")
 	hash, err := pbkdf2.Key(sha256.New, os.Getenv("SIRENE_PASSWORD"), salt, 1, sha256.Size)
-	check(t, errors.Join(err, os.MkdirAll(stateDir, 0o750)))
+	harness.Check(t, errors.Join(err, os.MkdirAll(stateDir, 0o750)))
 	path := stateDir + "/password.json"
-	check(t, store.Save(path, map[string]any{"salt": salt, "iterations": 1, "pbkdf2_sha256": hash}))
-	check(t, os.Chmod(path, 0o644)) // it is root's now
+	harness.Check(t, store.Save(path, map[string]any{"salt": salt, "iterations": 1, "pbkdf2_sha256": hash}))
+	harness.Check(t, os.Chmod(path, 0o644)) // it is root's now
 }
 
 // step stops the test at its first failure, since each step builds on the last.

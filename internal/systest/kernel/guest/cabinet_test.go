@@ -53,7 +53,7 @@ func (c *cabinet) start(t *testing.T) {
 func (c *cabinet) said(t *testing.T, since time.Time, event, text string) {
 	t.Helper()
 	_, err := c.daemon.Said(since, event, text)
-	check(t, err)
+	harness.Check(t, err)
 }
 
 func (c *cabinet) door(t *testing.T) {
@@ -118,7 +118,7 @@ func (c *cabinet) plugPulled(t *testing.T) {
 	for _, code := range []feedback.Code{feedback.Sabotage, feedback.DoorShut, feedback.Available} {
 		var err error
 		now, err = c.radio.Sent(now, code)
-		check(t, err)
+		harness.Check(t, err)
 	}
 	c.answersCallout(t)
 }
@@ -155,7 +155,7 @@ func (c *cabinet) chipReturns(t *testing.T) {
 func (c *cabinet) stop(t *testing.T) {
 	c.daemon.Signal(syscall.SIGTERM)
 	state, err := c.daemon.Wait()
-	if check(t, err); !state.Success() {
+	if harness.Check(t, err); !state.Success() {
 		t.Fatalf("the daemon has ended with %v", state)
 	}
 }

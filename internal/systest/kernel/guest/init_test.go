@@ -12,6 +12,8 @@ import (
 	"testing"
 
 	"golang.org/x/sys/unix"
+
+	"github.com/sirene/sirene/internal/systest/harness"
 )
 
 // shipped is the binary out of the package.
@@ -78,13 +80,6 @@ func lastWord(word string) {
 	vital(unix.IoctlSetInt(1, unix.TCSBRK, 1))
 }
 
-func check(t *testing.T, err error) {
-	t.Helper()
-	if err != nil {
-		t.Fatal(err)
-	}
-}
-
 // command returns all that a program has said.
 func command(name string, args ...string) (string, error) {
 	said, err := exec.Command(name, args...).CombinedOutput()
@@ -97,7 +92,7 @@ func command(name string, args ...string) (string, error) {
 func succeed(t *testing.T, name string, args ...string) string {
 	t.Helper()
 	said, err := command(name, args...)
-	check(t, err)
+	harness.Check(t, err)
 	return said
 }
 

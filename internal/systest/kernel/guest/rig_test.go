@@ -12,6 +12,8 @@ import (
 	"testing"
 
 	"golang.org/x/sys/unix"
+
+	"github.com/sirene/sirene/internal/systest/harness"
 )
 
 const siteConfig = "/site/sirene.toml"
@@ -21,7 +23,7 @@ func TestRig(t *testing.T) {
 	cabinetPins, rigPins := newChip("cabinet"), newChip("rig")
 	cabinetPins.follow(rigPins.drive, 17, 18, 27)
 	rigPins.follow(cabinetPins.drive, 5, 6, 12, 13, 22, 23, 24)
-	check(t, unix.Mkfifo("/site/audio", 0o600))
+	harness.Check(t, unix.Mkfifo("/site/audio", 0o600))
 	cheapenPassword(t, "/site/sirene.state")
 	own := read(t, siteConfig)
 	startDaemon(t, siteConfig)
@@ -48,7 +50,7 @@ func TestRig(t *testing.T) {
 	})
 	step(t, "acceptance test with no service port", func(t *testing.T) {
 		without, _, _ := strings.Cut(read(t, "/rig.toml"), "[service]")
-		check(t, os.WriteFile("/tmp/rig.toml", []byte(without), 0o600))
+		harness.Check(t, os.WriteFile("/tmp/rig.toml", []byte(without), 0o600))
 		passes(t, "--rig", "/tmp/rig.toml", "--config", siteConfig, "input-button")
 	})
 }
@@ -59,7 +61,7 @@ func passes(t *testing.T, args ...string) {
 	hil := exec.Command(shipped, append([]string{"hil", "run"}, args...)...)
 	hil.Stdout = io.MultiWriter(&said, t.Output())
 	hil.Stderr = hil.Stdout
-	check(t, hil.Run())
+	harness.Check(t, hil.Run())
 	maySkip := !slices.Contains(args, "--config") && strings.Contains(strings.Join(args, ""), "*")
 	if strings.Contains(said.String(), "\n0 passed") || !maySkip && !strings.Contains(said.String(), " 0 skipped") {
 		t.Fatal("scenarios were skipped")
@@ -69,6 +71,6 @@ func passes(t *testing.T, args ...string) {
 func read(t *testing.T, path string) string {
 	t.Helper()
 	text, err := os.ReadFile(path)
-	check(t, err)
+	harness.Check(t, err)
 	return string(text)
 }

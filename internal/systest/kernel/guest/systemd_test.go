@@ -28,7 +28,7 @@ func TestSystemd(t *testing.T) {
 			t.Log(said)
 		}
 	})
-	check(t, harness.Until("systemd to have started", func() bool {
+	harness.Check(t, harness.Until("systemd to have started", func() bool {
 		_, err := command("systemctl", "is-active", "multi-user.target")
 		return err == nil
 	}))
@@ -55,10 +55,10 @@ func service(t *testing.T, args ...string) string {
 
 func signalDaemon(t *testing.T, signal syscall.Signal) {
 	pid, err := strconv.Atoi(property(t, "MainPID"))
-	if check(t, err); pid == 0 {
+	if harness.Check(t, err); pid == 0 {
 		t.Fatal("the daemon does not run")
 	}
-	check(t, syscall.Kill(pid, signal))
+	harness.Check(t, syscall.Kill(pid, signal))
 }
 
 func (appliance) install(t *testing.T) {
@@ -84,7 +84,7 @@ func (a appliance) commission(t *testing.T) {
 
 func (a appliance) alarms(t *testing.T) {
 	t.Helper()
-	check(t, a.radio.Routing())
+	harness.Check(t, a.radio.Routing())
 	a.answersCallout(t)
 }
 
@@ -98,9 +98,9 @@ func (appliance) clock(t *testing.T) {
 	}
 	provenBy("clock chip")
 
-	check(t, unix.Mount("/dev/null", "/sys/class/rtc/rtc0/hctosys", "", unix.MS_BIND, ""))
+	harness.Check(t, unix.Mount("/dev/null", "/sys/class/rtc/rtc0/hctosys", "", unix.MS_BIND, ""))
 	_, err := unix.Adjtimex(&unix.Timex{Modes: unix.ADJ_STATUS | unix.ADJ_MAXERROR})
-	check(t, err)
+	harness.Check(t, err)
 	succeed(t, "systemctl", "restart", "sirene")
 	provenBy("time synchronisation")
 }
@@ -110,7 +110,7 @@ func (a appliance) relayOpens(t *testing.T, signal syscall.Signal, within time.D
 	now := time.Now()
 	signalDaemon(t, signal)
 	opened, err := a.outputs.Switched(now, sirenLine, false)
-	if check(t, err); opened.Sub(now) > within {
+	if harness.Check(t, err); opened.Sub(now) > within {
 		t.Errorf("want the relay open within %v", within)
 	}
 	t.Logf("the relay has opened after %v", opened.Sub(now).Round(10*time.Millisecond))
@@ -130,14 +130,14 @@ func (a appliance) brokenConfiguration(t *testing.T) {
 	const path = "/etc/sirene/sirene.toml"
 	sound := read(t, path)
 	a.closeRelay(t)
-	check(t, os.WriteFile(path, []byte(sound+"[broken"), 0))
-	check(t, os.Remove("/var/lib/sirene/outputs.json"))
+	harness.Check(t, os.WriteFile(path, []byte(sound+"[broken"), 0))
+	harness.Check(t, os.Remove("/var/lib/sirene/outputs.json"))
 	a.relayOpens(t, syscall.SIGKILL, 2*time.Second)
 	time.Sleep(5 * time.Second)
 	if limit := property(t, "StartLimitIntervalUSec"); limit != "0" {
 		t.Errorf("systemd would give up on starts that fail within %s", limit)
 	}
-	check(t, os.WriteFile(path, []byte(sound), 0))
+	harness.Check(t, os.WriteFile(path, []byte(sound), 0))
 	time.Sleep(5 * time.Second)
 	a.alarms(t)
 }

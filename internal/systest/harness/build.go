@@ -1,0 +1,46 @@
+//go:build linux
+
+package harness
+
+import (
+	"errors"
+	"flag"
+	"fmt"
+	"log"
+	"os"
+	"os/exec"
+	"path/filepath"
+	"strconv"
+	"testing"
+
+	_ "github.com/sirene/sirene/internal/cli" // so that the test cache knows what the binary is made of
+)
+
+var binary string
+
+// Binary is the path of what Build has compiled.
+func Binary() string { return binary }
+
+// Build compiles sirene into a folder, static as it is shipped. Every cabinet runs that binary.
+func Build(dir string) error {
+	binary = filepath.Join(dir, "sirene")
+	build := exec.Command("go", "build", "-buildvcs=false", "-ldflags=-s -w", "-o", binary, "github.com/sirene/sirene")
+	build.Env = append(os.Environ(), "CGO_ENABLED=0")
+	if said, err := build.CombinedOutput(); err != nil {
+		return fmt.Errorf("sirene does not build: %w\n%s", err, said)
+	}
+	return nil
+}
+
+// Main is the body of a TestMain. System tests mostly wait, so more of them than there are cores can run in parallel.
+func Main(m *testing.M, parallel int) {
+	dir, err := os.MkdirTemp("", "sirene-systest-")
+	if err != nil {
+		log.Fatal(err)
+	}
+	defer func() { _ = os.RemoveAll(dir) }()
+	if err := errors.Join(flag.Set("test.parallel", strconv.Itoa(parallel)), Build(dir)); err != nil {
+		log.Panic(err)
+	}
+	m.Run()
+}
