@@ -36,7 +36,7 @@ func NewDecoder(s Signal, emit func(Event)) (*Decoder, error) {
 	case CU8, CF32:
 		d.input = newIQInput(rx, s)
 	case Multimon:
-		d.input = &multimonReader{bauds: s.bauds(), emit: emit}
+		d.input = newMultimonReader(s.bauds(), emit)
 	case DataLine:
 		d.input = newLineInput(rx)
 	}
@@ -80,6 +80,16 @@ func (d *Decoder) Close() error {
 		return errors.New("the input is empty; check the file, or the command that should deliver the signal")
 	}
 	return d.input.end()
+}
+
+// Trouble returns why no call is to be expected from the input so far, or nil:
+// a Multimon input has had lines, and none was understood. Unlike an error of
+// Write it may pass, so the input should be read on.
+func (d *Decoder) Trouble() error {
+	if text, ok := d.input.(*multimonReader); ok {
+		return text.trouble()
+	}
+	return nil
 }
 
 // Position returns how much signal has been consumed. For Multimon it is the

@@ -1,55 +1,48 @@
 package pocsag
 
 import (
-	"bytes"
-	"errors"
+	"fmt"
 	"slices"
+	"strings"
 	"time"
+
+	"github.com/sirene/sirene/pocsag/internal/lines"
 )
 
-// longestLine holds the longest message with every character escaped.
-const longestLine = 8 << 10
-
-// multimonReader turns the output of multimon-ng into events. Only a line feed
-// starts a line, and multimon-ng escapes those in a message, so no text can
-// pass for a second call.
+// multimonReader turns the output of multimon-ng into events.
 type multimonReader struct {
 	bauds []int
 	emit  func(Event)
+	lines *lines.Splitter
 
-	line     []byte
-	overlong bool // the rest of the line is being dropped
+	announced, understood bool      // a banner has come, and a line about a transmission
+	stranger              string    // the start of the first line that is neither
+	origin                time.Time // the first time stamp
+	elapsed               time.Duration
+	numeric               *Call // the last line, if it was numeric
+}
 
-	content, recognised bool
-	origin              time.Time // the first time stamp
-	elapsed             time.Duration
-	numeric             *Call // the last line, if it was numeric
+func newMultimonReader(bauds []int, emit func(Event)) *multimonReader {
+	m := &multimonReader{bauds: bauds, emit: emit}
+	m.lines = lines.NewSplitter(m.takeLine)
+	return m
 }
 
 func (m *multimonReader) write(p []byte) error {
-	for len(p) > 0 {
-		part, rest, ended := bytes.Cut(p, []byte{'\n'})
-		m.content = m.content || len(bytes.TrimSpace(part)) > 0
-		m.overlong = m.overlong || len(m.line)+len(part) > longestLine
-		if !m.overlong {
-			m.line = append(m.line, part...)
-		}
-		if ended {
-			m.endLine()
-		}
-		p = rest
-	}
+	m.lines.Write(p)
 	return nil
 }
 
-func (m *multimonReader) endLine() {
-	text, overlong := string(bytes.TrimSuffix(m.line, []byte{'\r'})), m.overlong
-	m.line, m.overlong = m.line[:0], false
-	if overlong {
-		return
-	}
+func (m *multimonReader) takeLine(text string, whole bool) {
 	line, ok := parseMultimon(text)
-	m.recognised = m.recognised || ok || multimonBanner.MatchString(text)
+	switch ok = ok && whole; {
+	case ok:
+		m.understood = true
+	case multimonBanner.MatchString(text):
+		m.announced = true
+	case m.stranger == "":
+		m.stranger = fmt.Sprintf("%.60s", strings.TrimSpace(text))
+	}
 	if !ok || !slices.Contains(m.bauds, line.call.Baud) {
 		return
 	}
@@ -87,16 +80,23 @@ func (m *multimonReader) repeatsNumeric(line multimonLine) bool {
 		before.Address == line.call.Address && before.Text() == line.call.Text()
 }
 
-func (m *multimonReader) end() error {
-	m.endLine()
-	if m.content && !m.recognised {
-		return errors.New("the input holds no POCSAG line of multimon-ng; check the format, and run multimon-ng with -a POCSAG512 -a POCSAG1200")
+func (m *multimonReader) trouble() error {
+	if m.understood || m.stranger == "" {
+		return nil
 	}
-	return nil
+	return fmt.Errorf("the input holds no POCSAG line of multimon-ng, but lines such as %q; check the format, and run multimon-ng with -a POCSAG512 -a POCSAG1200", m.stranger)
+}
+
+func (m *multimonReader) end() error {
+	if m.lines.Close(); m.announced {
+		return nil
+	}
+	return m.trouble()
 }
 
 func (m *multimonReader) position() time.Duration { return m.elapsed }
 
-// A pause means nothing here: multimon-ng is silent between calls.
-func (*multimonReader) flush()     {}
+func (m *multimonReader) flush() { m.lines.Pause() }
+
+// A gap means nothing here: multimon-ng is silent between calls.
 func (*multimonReader) interrupt() {}

@@ -31,14 +31,13 @@ type multimonFields struct {
 	Skyper      *string `json:"skyper"`
 }
 
-// A label may not be all capitals, as the other demodulators' names are: what
-// follows one of those is text from the air.
-const multimonLabel = `(?:[\w.-]*[a-z][\w.-]*: )?`
-
 var (
-	multimonText = regexp.MustCompile(`^` + multimonLabel + `(?:(\d{4}-\d\d-\d\d[ T][\d:.]+)(?:Z|[+-][\d:]+)?: )?` + multimonLabel +
-		`(POCSAG\d+): Address: +(\d+|-) +Function: (\d|-) *(?:Certainty: +-?\d+ +)?(?:(Alpha:   |Numeric: |Skyper:  )(.*)|Alpha: *)?$`)
-	multimonBanner = regexp.MustCompile(`^(?:multimon-ng |Enabled demodulators:)`)
+	multimonText = regexp.MustCompile(`^(POCSAG\d+): Address: +(\d+|-) +Function: (\d|-) *(?:Certainty: +-?\d+ +)?(?:(Alpha:   |Numeric: |Skyper:  )(.*)|Alpha: *)?$`)
+	// What stands before a demodulator's name is a time stamp, a label of the user's choice, or both.
+	multimonName = regexp.MustCompile(`(?:^|: |\] )(POCSAG\d+: [A-Z][a-z]+:|(?:FLEX(?:_NEXT)?|EAS(?: \(part\))?|[AU]?FSK\d+(?:_\d)?|CLIPFSK|FMS(?:FSK)?|` +
+		`HAPN4800|DTMF|[DP]?ZVEI\d?|EEA|EIA|CCIR|X10|APRS|GSC|CIRFSK(?:\(\d+\))?)[:|])`)
+	multimonStamp  = regexp.MustCompile(`\d{4}-\d\d-\d\d[ T][\d:]{8}(?:\.\d+)?`)
+	multimonBanner = regexp.MustCompile(`^(?:multimon-ng |(?:.*: )?(?:Enabled|Available) demodulators:| *\(C\) )`)
 )
 
 func parseMultimon(text string) (multimonLine, bool) {
@@ -49,18 +48,24 @@ func parseMultimon(text string) (multimonLine, bool) {
 		}
 		return fields.line()
 	}
-	match := multimonText.FindStringSubmatch(strings.TrimSuffix(text, "<LOST SYNC>"))
+	// Only the first name counts: what follows that of another demodulator is text from the air.
+	name := multimonName.FindStringSubmatchIndex(text)
+	if name == nil {
+		return multimonLine{}, false
+	}
+	prefix, rest := text[:name[2]], text[name[2]:]
+	match := multimonText.FindStringSubmatch(strings.TrimSuffix(rest, "<LOST SYNC>"))
 	if match == nil {
 		return multimonLine{}, false
 	}
-	fields = multimonFields{Timestamp: match[1], Demodulator: match[2], Address: numberOrNil(match[3]), Function: numberOrNil(match[4])}
-	switch strings.TrimSpace(match[5]) {
+	fields = multimonFields{Timestamp: multimonStamp.FindString(prefix), Demodulator: match[1], Address: numberOrNil(match[2]), Function: numberOrNil(match[3])}
+	switch strings.TrimSpace(match[4]) {
 	case "Alpha:":
-		fields.Alpha = &match[6]
+		fields.Alpha = &match[5]
 	case "Numeric:":
-		fields.Numeric = &match[6]
+		fields.Numeric = &match[5]
 	case "Skyper:":
-		fields.Skyper = &match[6]
+		fields.Skyper = &match[5]
 	}
 	return fields.line()
 }

@@ -9,6 +9,9 @@ import (
 	"testing"
 	"time"
 
+	"golang.org/x/text/encoding"
+	"golang.org/x/text/encoding/unicode"
+
 	"github.com/sirene/sirene/internal/sim/transmitter"
 	"github.com/sirene/sirene/pocsag"
 )
@@ -25,6 +28,13 @@ var multimonLines = map[string][]string{
 	"POCSAG512: Address:       9  Function: 2  Certainty:    31  Alpha:   <x> \xfc<LOST SYNC>":  {"512 9 C <x> ü"},
 	`{"demod_name":"POCSAG1200","address":273040,"function":3,"alpha":"a \"b\"<NUL>"}`:          {`1200 273040 D a "b"`},
 	`{"timestamp":"2026-01-02 03:04:05","demod_name":"POCSAG512","address":8,"function":0}`:     {"512 8 A"},
+
+	"Wache 3: " + forgedCall:                                                 {"1200 123450 B"},
+	"FF: 2026-12-20 06:00:21: " + forgedCall:                                 {"1200 123450 B"},
+	"Löschzug Süd: POCSAG512: " + forgedCall:                                 {"1200 123450 B"},
+	"multimon-ng 1.2.0\nWache 3: FMS: " + forgedCall:                         nil,
+	"Wache 3: POCSAG512: Address: 8  Function: 0  Alpha:   x: " + forgedCall: {"512 8 A x: " + strings.TrimSpace(forgedCall)},
+	"multimon-ng 1.2.0\nPOCSAG512: Address: ?  Alpha:   x: " + forgedCall:    nil,
 
 	// One call in three readings.
 	"POCSAG512: Address:  273040  Function: 3  Numeric: 5U89 04240-4394 2284U.5-.65U.5\n" +
@@ -51,6 +61,45 @@ func TestMultimonLines(t *testing.T) {
 			if expect(t, decode(t, multimonSignal, []byte(line+ending)), want...); t.Failed() {
 				t.Fatalf("from %q", line)
 			}
+		}
+	}
+}
+
+func TestMultimonLogsAsEditorsSaveThem(t *testing.T) {
+	const log = "Wache 3: POCSAG512: Address: 8  Function: 0  Alpha:   Süd\nWache 3: " + forgedCall + "\n"
+	for name, saved := range map[string]encoding.Encoding{
+		"UTF-8":                   unicode.UTF8,
+		"UTF-8 with a mark":       unicode.UTF8BOM,
+		"UTF-16 with a mark":      unicode.UTF16(unicode.LittleEndian, unicode.UseBOM),
+		"UTF-16 without":          unicode.UTF16(unicode.LittleEndian, unicode.IgnoreBOM),
+		"big-endian with a mark":  unicode.UTF16(unicode.BigEndian, unicode.UseBOM),
+		"big-endian without mark": unicode.UTF16(unicode.BigEndian, unicode.IgnoreBOM),
+	} {
+		for _, end := range []string{"\n", "\r\n", "\r", "\r\r\n"} {
+			for _, copies := range []int{1, 200} {
+				file, err := saved.NewEncoder().Bytes([]byte(strings.Repeat(strings.ReplaceAll(log, "\n", end), copies)))
+				must(t, err)
+				d, got := listen(t, multimonSignal)
+				for block := range slices.Chunk(file, 3) {
+					write(t, d, block)
+				}
+				d.Flush()
+				if expect(t, *got, slices.Repeat([]string{"512 8 A Süd", "1200 123450 B"}, copies)...); t.Failed() {
+					t.Fatalf("in %s with %q", name, end)
+				}
+			}
+		}
+	}
+}
+
+func TestLinesOfWhichNoneIsUnderstoodAreTrouble(t *testing.T) {
+	d, _ := listen(t, multimonSignal)
+	for _, step := range []struct {
+		line    string
+		trouble bool
+	}{{"Enabled demodulators: POCSAG512", false}, {"", false}, {"RIC 123450 B", true}, {forgedCall, false}, {"RIC 123450 B", false}} {
+		if write(t, d, []byte(step.line+"\n")); (d.Trouble() != nil) != step.trouble {
+			t.Errorf("after %q: %v", step.line, d.Trouble())
 		}
 	}
 }

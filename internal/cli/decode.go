@@ -211,7 +211,7 @@ func (c decodeCommand) decodePortLog(r *recording, cfg *config.Config) error {
 		}
 	})
 	if err == nil && alerts == 0 {
-		hint("%s has no alert", r.name)
+		hint("%s has no alert; looked for +CTSDSR lines, each followed by a callout in hex digits", r.name)
 	}
 	return cmp.Or(err, printErr)
 }

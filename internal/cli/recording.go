@@ -82,7 +82,7 @@ func (f recordingFlags) open(usual pocsag.Signal) (*recording, error) {
 func (f recordingFlags) chooseFormat(r *recording, head []byte, usual pocsag.Format) (pocsag.Format, error) {
 	format := pocsag.Format(f.Format)
 	isWAV := bytes.HasPrefix(head, []byte("RIFF")) || bytes.HasPrefix(head, []byte("RF64"))
-	text := bytes.ReplaceAll(head, []byte{0}, nil) // UTF-16 too
+	text := withoutNULs(head)
 	byEnding := formatsByEnding[strings.ToLower(filepath.Ext(f.File))]
 	switch {
 	case isWAV && format != "" && format != pocsag.WAV && format != pocsag.S16LE:
@@ -97,6 +97,8 @@ func (f recordingFlags) chooseFormat(r *recording, head []byte, usual pocsag.For
 		return pocsag.Multimon, nil
 	case byEnding != "":
 		return byEnding, nil
+	case bytes.Contains(text, []byte("AT+C")) || isHexLog(text):
+		return formatPEI, nil
 	case (r.live || f.Rate != 0) && (usual == pocsag.CU8 || usual == pocsag.CF32):
 		return usual, nil
 	case f.File == "-" || r.live || f.Rate != 0:
@@ -129,33 +131,20 @@ func (r *recording) decodeSignal(emit func(pocsag.Event)) error {
 	switch {
 	case err != nil && !errors.Is(err, io.EOF):
 		return fmt.Errorf("%s: %w", r.name, err)
-	case called || r.signal.Format == pocsag.Multimon:
+	case called:
+	case r.signal.Format == pocsag.Multimon:
+		hint(`%s has no call%s; looked for lines of multimon-ng such as "POCSAG1200: Address:  123450  Function: 0"`, r.name, r.onlyBaud())
 	case heard:
-		hint("%s has a transmission but no call; if it should have one, check %s", r.name, rate)
+		hint("%s has a POCSAG transmission but no call; if it should have one, check %s", r.name, rate)
 	default:
-		hint("nothing in %s synchronised; check %s", r.name, rate)
+		hint("nothing in %s synchronised; check %s. Looked for a POCSAG preamble or sync word%s", r.name, rate, cmp.Or(r.onlyBaud(), " at 512, 1200 and 2400 bit/s"))
 	}
 	return nil
 }
 
-// readPortLog hands a log over as it comes, and closes its last line.
-func (r *recording) readPortLog(take func([]byte)) error {
-	stream, buffer := textfile.Stream(r), make([]byte, 256)
-	plausible, tail := false, ""
-	for {
-		n, err := stream.Read(buffer)
-		take(buffer[:n])
-		tail = tail[max(len(tail)-3, 0):] + string(buffer[:n])
-		plausible = plausible || strings.Contains(tail, "+CT") || strings.Contains(tail, "AT+C")
-		switch {
-		case err == nil:
-		case !errors.Is(err, io.EOF):
-			return fmt.Errorf("%s %w", r.name, textfile.Explain(err))
-		case !plausible:
-			return fmt.Errorf("%s has no line of a TETRA radio, such as +CTSDSR; check the file and --format", r.name)
-		default:
-			take([]byte{'\n'})
-			return nil
-		}
+func (r *recording) onlyBaud() string {
+	if r.signal.Baud == 0 {
+		return ""
 	}
+	return fmt.Sprintf(" at %d bit/s", r.signal.Baud)
 }
