@@ -17,8 +17,10 @@ import (
 const (
 	firstStimulus = time.Second
 	longestPage   = 5 * time.Second // an encrypted call with a password, at 512 bit/s
-	EachSend      = 5 * time.Second
 )
+
+// EachSend is the time allowed for the radio to send one code.
+const EachSend = 5 * time.Second
 
 // acceptance writes the scripts for one site.
 type acceptance struct {

@@ -7,7 +7,6 @@ import (
 	"strings"
 	"time"
 
-	"github.com/sirene/sirene/config"
 	"github.com/sirene/sirene/internal/record"
 	"github.com/sirene/sirene/tetra"
 )
@@ -37,7 +36,7 @@ func (p *parser) parseExpectation(w *words, text, verb string) {
 	e := Expectation{line: p.line, text: text, from: max(p.from, 0), to: max(p.to, 0), Optional: verb == "allow", forbidden: verb == "forbid"}
 	var outputs []string
 	for _, o := range p.Config.Board.Outputs {
-		if o.Role != config.RoleHeartbeat {
+		if !pulses(o) {
 			outputs = append(outputs, o.Name)
 		}
 	}

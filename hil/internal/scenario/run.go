@@ -147,9 +147,12 @@ func (r *Run) later(after time.Duration, do func(*Run) error) {
 // TrueTime is the senders' time of day, whatever the cabinet's clock says.
 func (r *Run) TrueTime() time.Time { return r.StartTime.Add(r.bench.Now() - r.Origin) }
 
+// pulses reports whether an output only feeds a cut-off relay. Scenarios leave those out.
+func pulses(o config.Output) bool { return o.Role == config.RoleHeartbeat || o.Role == config.RoleArm }
+
 // Edge notes a change of an output. It returns whether the confirm input is to follow it.
 func (r *Run) Edge(at time.Duration, o config.Output, on bool) (follow bool) {
-	if o.Role != config.RoleHeartbeat {
+	if !pulses(o) {
 		r.Add(Observation{Kind: Switched, At: at, Name: o.Name, On: on})
 	}
 	return o.Role == config.RoleSiren && r.contactorFollows.Load()

@@ -15,9 +15,11 @@ import (
 	"github.com/sirene/sirene/pocsag"
 )
 
+// AudioRate is the sample rate, in Hz, of the audio that a Bench is given to play.
+const AudioRate = 22050
+
 const (
-	AudioRate = 22050
-	maxRIC    = 1<<21 - 1
+	maxRIC = 1<<21 - 1
 	// Seven data bits, which leave a word three from the nearest codeword, and that never its own.
 	beyondRepair = 0x2AAA0000
 	batchLen     = 16

@@ -8,8 +8,10 @@ import (
 	"github.com/sirene/sirene/tetra"
 )
 
+const maxSSI = 1<<24 - 1
+
+// The sender and the group of a callout, unless its line names others.
 const (
-	maxSSI        = 1<<24 - 1
 	ControlRoom   = 1234567
 	DistrictGroup = 1111111
 )

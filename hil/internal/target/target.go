@@ -87,6 +87,7 @@ func (t *Target) skips(s *scenario.Scenario) string {
 	return ""
 }
 
+// RunOne performs one scenario, or says why the target skips it.
 func (t *Target) RunOne(ctx context.Context, s *scenario.Scenario) scenario.Result {
 	if reason := t.skips(s); reason != "" {
 		return scenario.Result{Name: s.Name, Title: s.Title, Skipped: reason, Scenario: s}
