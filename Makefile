@@ -7,7 +7,7 @@ VERSION := $(VERSION)
 
 BOARDS  := arm64 armhf amd64
 LAPTOPS := windows-amd64 darwin-arm64 darwin-amd64 linux-amd64
-NEEDED  := qemu-system-x86 systemd udev gcc binutils libelf1 xz-utils cpio fakeroot
+NEEDED  := qemu-system-x86 systemd udev gcc libc6-dev git binutils libelf1 xz-utils cpio fakeroot
 KILLS   ?= 200
 
 .PHONY: help deps dist check-package kernel-test soak bench clean
