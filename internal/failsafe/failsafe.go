@@ -1,5 +1,5 @@
 // Package failsafe opens the relays before a panic in any goroutine ends the process.
-// A dead process does not release its pins on every board.
+// A dead process does not release its pins on every board. It also keeps our devices from child processes.
 package failsafe
 
 import (

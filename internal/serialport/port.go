@@ -49,7 +49,9 @@ func Open(path string, o Options) (*Port, error) {
 	if err != nil {
 		return nil, describe(path, err)
 	}
-	port, err := serial.Open(path, &serial.Mode{BaudRate: o.Baud})
+	var port serial.Port
+	// The library opens the port and a pipe without O_CLOEXEC.
+	failsafe.HideDescriptors(func() { port, err = serial.Open(path, &serial.Mode{BaudRate: o.Baud}) })
 	if err != nil {
 		side.close()
 		return nil, describe(path, err)

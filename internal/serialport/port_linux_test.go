@@ -4,7 +4,9 @@ import (
 	"errors"
 	"io/fs"
 	"os"
+	"os/exec"
 	"path/filepath"
+	"strings"
 	"testing"
 
 	"golang.org/x/sys/unix"
@@ -73,5 +75,13 @@ func TestClosingOrUnpluggingEndsReadAndWrite(t *testing.T) {
 		if _, err := port.Write([]byte("AT")); err == nil {
 			t.Errorf("%s: it still writes", name)
 		}
+	}
+}
+
+func TestNoChildInheritsAPort(t *testing.T) {
+	openOnWire(t)
+	held, err := exec.Command("sh", "-c", "ls -l /proc/$$/fd").Output()
+	if err != nil || strings.Contains(string(held), "/dev/pts/") {
+		t.Errorf("%v, and the child holds\n%s", err, held)
 	}
 }
