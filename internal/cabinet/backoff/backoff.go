@@ -1,4 +1,4 @@
-// Package backoff paces the reopening of a device.
+// Package backoff says whether a device that does not open is tried again, and at what pace.
 package backoff
 
 import (

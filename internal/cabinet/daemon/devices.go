@@ -6,6 +6,7 @@ import (
 	"reflect"
 
 	"github.com/sirene/sirene/config"
+	"github.com/sirene/sirene/internal/cabinet/backoff"
 	"github.com/sirene/sirene/internal/cabinet/board"
 	"github.com/sirene/sirene/internal/cabinet/source"
 	"github.com/sirene/sirene/internal/failsafe"
@@ -71,7 +72,7 @@ func (d *daemon) switchDevices(from, to *config.Config, strict bool) (err error)
 		}
 	}
 	if dev.stopSource == nil && to.POCSAG != nil {
-		if dev.stopSource, err = source.Start(to.POCSAG, to.Board.Chip, strict, d.log, d.report); err != nil {
+		if dev.stopSource, err = source.Start(to.POCSAG, to.Board.Chip, d.patience(to, strict), d.log, d.report); err != nil {
 			return err
 		}
 	}
@@ -118,4 +119,14 @@ func stop(f *func()) {
 		(*f)()
 		*f = nil
 	}
+}
+
+func (d *daemon) patience(cfg *config.Config, strict bool) backoff.Patience {
+	switch {
+	case strict:
+		return backoff.Strict
+	case hasDriven(d.stateDir, cfg.Board):
+		return backoff.Unlimited
+	}
+	return backoff.Unplugged
 }

@@ -85,6 +85,11 @@ func (d *daemon) pulse() {
 		d.noteHealth(station.PartState, stateFailure)
 		d.noteHealth(station.PartJournal, journalFailure)
 	}
+	if d.Running().Config.POCSAG == nil { // otherwise the source tells
+		d.noteHealth(station.PartReceiver, "")
+	} else {
+		delete(d.health, station.PartReceiver)
+	}
 	d.noteHealth(station.PartLog, d.logSink.failure())
 	d.noteHealth(station.PartWatchdog, d.watchdog.failure())
 }

@@ -1,13 +1,13 @@
 package source
 
 import (
+	"cmp"
 	"context"
 	"errors"
 	"fmt"
 	"io"
 	"io/fs"
 	"os"
-	"strings"
 	"time"
 
 	"github.com/sirene/sirene/config"
@@ -17,45 +17,88 @@ import (
 	"github.com/sirene/sirene/pocsag"
 )
 
-func fileFeeder(cfg *config.POCSAG, strict bool) (feeder, error) {
+const lookEvery = time.Second
+
+func sourceError(path string, err error) error {
+	return fmt.Errorf("the POCSAG source %s %w", path, textfile.Explain(err))
+}
+
+func fileFeeder(cfg *config.POCSAG) (feeder, error) {
 	if cfg.File == "-" {
 		return once("standard input", os.Stdin, func() {}), nil
 	}
-	named := func(err error) error { return fmt.Errorf("the POCSAG source %s %w", cfg.File, textfile.Explain(err)) }
 	info, err := os.Stat(cfg.File)
-	pluggable := !strict && errors.Is(err, fs.ErrNotExist) && strings.HasPrefix(cfg.File, "/dev/")
 	switch {
-	case pluggable:
 	case err != nil:
-		return feeder{}, named(err)
+		return feeder{}, sourceError(cfg.File, err)
 	case info.IsDir():
 		return feeder{}, fmt.Errorf("the POCSAG source %s is a folder; name a FIFO, a device or a file", cfg.File)
 	case info.Mode().IsRegular():
-		file, err := os.Open(cfg.File)
-		if err != nil {
-			return feeder{}, named(err)
-		}
-		if err := checkHead(file, cfg.Signal); err != nil {
-			_ = file.Close()
-			return feeder{}, fmt.Errorf("the POCSAG source %s: %w", cfg.File, err)
-		}
-		return once(cfg.File, file, func() { _ = file.Close() }), nil
+		return recordingFeeder(cfg)
+	case info.Mode()&fs.ModeNamedPipe != 0:
+		// The next writer may be a service that takes a while to restart.
+		return streamFeeder(cfg.File, info, openFIFO, 30*time.Second, backoff.Backoff{First: time.Millisecond, Last: 20 * time.Millisecond}), nil
 	}
-	f := feeder{grace: 3 * time.Second, pace: backoff.Backoff{First: 250 * time.Millisecond, Last: 5 * time.Second}}
-	if err == nil && info.Mode()&fs.ModeNamedPipe != 0 {
-		// Opening waits for the next writer, who may be a service that takes a while to restart.
-		f = feeder{grace: 30 * time.Second, pace: backoff.Backoff{First: time.Millisecond, Last: 20 * time.Millisecond}}
+	return streamFeeder(cfg.File, info, openDevice, 3*time.Second, backoff.Backoff{First: 250 * time.Millisecond, Last: 5 * time.Second}), nil
+}
+
+// opener returns a stream once it can bring data.
+type opener func(ctx context.Context, s *session, path string) (io.ReadCloser, error)
+
+func streamFeeder(path string, info fs.FileInfo, open opener, grace time.Duration, pace backoff.Backoff) feeder {
+	replaced := func() bool {
+		now, err := os.Stat(path)
+		return err == nil && (!os.SameFile(info, now) || now.Mode().Type() != info.Mode().Type())
 	}
-	f.feed = func(ctx context.Context, s *session) error {
-		file, err := openWaiting(ctx, cfg.File)
-		if err != nil {
-			return named(err)
+	return feeder{grace: grace, pace: pace, replaced: replaced, feed: func(ctx context.Context, s *session) error {
+		// Whoever writes to a FIFO that has been made anew does not reach the one that we hold.
+		ctx, giveUp := context.WithCancelCause(ctx)
+		defer giveUp(nil)
+		failsafe.Go(func() {
+			if waitFor(ctx, replaced) {
+				giveUp(errors.New("it has been replaced"))
+			}
+		})
+		stream, err := open(ctx, s, path)
+		if err == nil {
+			defer func() { _ = stream.Close() }()
+			err = s.decode(ctx, stream)
+		} else if ctx.Err() == nil {
+			return sourceError(path, err)
 		}
-		defer func() { _ = file.Close() }()
-		if err = s.decode(ctx, file); errors.Is(err, io.EOF) {
+		if errors.Is(err, io.EOF) {
 			err = errors.New("its writer has gone")
 		}
-		return fmt.Errorf("%s: %w", cfg.File, err)
+		return fmt.Errorf("%s: %w", path, cmp.Or(context.Cause(ctx), err))
+	}}
+}
+
+// waitFor reports false if ctx ends before the condition holds.
+func waitFor(ctx context.Context, holds func() bool) bool {
+	for !holds() {
+		select {
+		case <-time.After(lookEvery):
+		case <-ctx.Done():
+			return false
+		}
+	}
+	return true
+}
+
+func recordingFeeder(cfg *config.POCSAG) (feeder, error) {
+	file, err := os.Open(cfg.File)
+	if err != nil {
+		return feeder{}, sourceError(cfg.File, err)
+	}
+	if err := checkHead(file, cfg.Signal); err != nil {
+		_ = file.Close()
+		return feeder{}, fmt.Errorf("the POCSAG source %s: %w", cfg.File, err)
+	}
+	f := once(cfg.File, file, func() { _ = file.Close() })
+	// A writer that finds its FIFO missing makes a plain file in its place.
+	f.replaced = func() bool {
+		now, err := os.Stat(cfg.File)
+		return err == nil && !now.Mode().IsRegular()
 	}
 	return f, nil
 }
@@ -88,8 +131,8 @@ func checkHead(file *os.File, signal pocsag.Signal) error {
 	return err
 }
 
-// openWaiting opens a FIFO, which blocks until it has a writer, without holding up a stop.
-func openWaiting(ctx context.Context, path string) (*os.File, error) {
+// openDevice does not let a device that blocks in its opening hold up a stop.
+func openDevice(ctx context.Context, _ *session, path string) (io.ReadCloser, error) {
 	type opened struct {
 		file *os.File
 		err  error
@@ -105,7 +148,6 @@ func openWaiting(ctx context.Context, path string) (*os.File, error) {
 	case o := <-result:
 		return o.file, o.err
 	case <-ctx.Done():
-		wakeOpen(path)
 		return nil, ctx.Err()
 	}
 }

@@ -1,7 +1,6 @@
 package source
 
 import (
-	"os"
 	"os/exec"
 	"syscall"
 )
@@ -12,11 +11,4 @@ const noControllingTerminal = syscall.O_NOCTTY
 func tether(cmd *exec.Cmd) {
 	cmd.SysProcAttr = &syscall.SysProcAttr{Setpgid: true, Pdeathsig: syscall.SIGKILL}
 	cmd.Cancel = func() error { return syscall.Kill(-cmd.Process.Pid, syscall.SIGKILL) }
-}
-
-// wakeOpen is a FIFO's writer for a moment, which ends the wait of whoever is opening it.
-func wakeOpen(path string) {
-	if file, err := os.OpenFile(path, os.O_WRONLY|syscall.O_NONBLOCK|syscall.O_NOCTTY, 0); err == nil {
-		_ = file.Close()
-	}
 }

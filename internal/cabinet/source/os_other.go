@@ -3,7 +3,9 @@
 package source
 
 import (
+	"context"
 	"errors"
+	"io"
 	"os/exec"
 )
 
@@ -11,6 +13,8 @@ const noControllingTerminal = 0
 
 func tether(*exec.Cmd) {}
 
-func wakeOpen(string) {}
+func openFIFO(context.Context, *session, string) (io.ReadCloser, error) {
+	return nil, errors.New("a FIFO needs Linux")
+}
 
 func lineFeeder(string, int) (feeder, error) { return feeder{}, errors.New("a data line needs Linux") }

@@ -8,7 +8,7 @@ import (
 	"fmt"
 	"io"
 	"io/fs"
-	"sync"
+	"strings"
 	"sync/atomic"
 	"time"
 
@@ -30,91 +30,92 @@ var errFinished = errors.New("has ended, and no more calls can come from it")
 
 // feeder is one kind of source.
 type feeder struct {
-	grace time.Duration // how long it may be away before that is a fault
-	pace  backoff.Backoff
-	feed  func(ctx context.Context, s *session) error // one life of the source; it always ends in an error
+	grace    time.Duration // how long it may be away before that is a fault
+	pace     backoff.Backoff
+	feed     func(ctx context.Context, s *session) error // one life of the source; it always ends in an error
+	replaced func() bool                                 // its path now names something else; may be nil
 }
 
 // session is a source's link to the control loop.
 type session struct {
 	cfg     *config.POCSAG
+	chip    string
+	log     zerolog.Logger
+	logged  string
+	grace   time.Duration // the present feeder's
 	report  func(station.Event)
 	heard   atomic.Bool
 	revived atomic.Bool // it has been alive since it last stopped
 
-	mu      sync.Mutex // covers the rest, and keeps reports of health in order
-	working bool
-	dying   *time.Timer
+	health
 }
 
 // Start checks what can be checked at once, and then feeds calls to report until stop.
-// Unless strict, a device that is not plugged in is waited for.
-func Start(cfg *config.POCSAG, chip string, strict bool, log zerolog.Logger, report board.Report) (stop func(), err error) {
-	var f feeder
-	switch {
-	case cfg.Signal.Format == pocsag.DataLine:
-		f, err = lineFeeder(chip, cfg.Line)
-		if !strict && errors.Is(err, fs.ErrNotExist) {
-			err = nil
-		}
-	case cfg.Command != nil:
-		f, err = commandFeeder(cfg)
-	default:
-		f, err = fileFeeder(cfg, strict)
-	}
-	if err != nil {
-		return nil, err
+func Start(cfg *config.POCSAG, chip string, patience backoff.Patience, log zerolog.Logger, report board.Report) (stop func(), err error) {
+	s := &session{cfg: cfg, chip: chip, log: log}
+	first, firstErr := s.newFeeder()
+	pluggable := cfg.Signal.Format == pocsag.DataLine || strings.HasPrefix(cfg.File, "/dev/")
+	if patience.Refuses(firstErr, pluggable && errors.Is(firstErr, fs.ErrNotExist)) {
+		return nil, firstErr
 	}
 	return failsafe.Start(func(ctx context.Context) {
-		s := &session{cfg: cfg, report: func(e station.Event) { report(ctx, e) }}
-		for logged := ""; ; {
-			err := f.feed(ctx, s)
+		s.report = func(e station.Event) { report(ctx, e) }
+		s.health = health{tell: s.report, expected: patience == backoff.Unlimited}
+		pace := backoff.Backoff{First: 250 * time.Millisecond, Last: 2 * time.Second}
+		for f, err := first, firstErr; ; f, err = s.newFeeder() {
+			if err == nil {
+				s.run(ctx, f)
+			} else {
+				s.stopped(err, 0)
+				pace.Sleep(ctx)
+			}
 			if ctx.Err() != nil {
-				return
-			}
-			if s.revived.Swap(false) || err.Error() != logged { // a source can stay dead for months, and the log may be on the card
-				logged = err.Error()
-				log.Warn().Err(err).Msg("the POCSAG source has stopped")
-			}
-			s.died(err, f.grace)
-			if errors.Is(err, errFinished) || !f.pace.Sleep(ctx) {
 				return
 			}
 		}
 	}), nil
 }
 
-func (s *session) alive() {
-	s.revived.Store(true)
-	s.mu.Lock()
-	defer s.mu.Unlock()
-	if s.dying != nil {
-		s.dying.Stop()
-		s.dying = nil
+func (s *session) newFeeder() (feeder, error) {
+	switch {
+	case s.cfg.Signal.Format == pocsag.DataLine:
+		return lineFeeder(s.chip, s.cfg.Line)
+	case s.cfg.Command != nil:
+		return commandFeeder(s.cfg)
 	}
-	if !s.working {
-		s.working = true
-		s.report(station.Health{Part: station.PartSource})
+	return fileFeeder(s.cfg)
+}
+
+// run gives a feeder one life after another, until ctx ends or the source has been replaced.
+func (s *session) run(ctx context.Context, f feeder) {
+	s.grace = f.grace
+	replaced := func() bool { return f.replaced != nil && f.replaced() }
+	for {
+		err := f.feed(ctx, s)
+		if ctx.Err() != nil {
+			return
+		}
+		if s.stopped(err, f.grace); errors.Is(err, errFinished) {
+			waitFor(ctx, replaced)
+			return
+		}
+		if !f.pace.Sleep(ctx) || replaced() {
+			return
+		}
 	}
 }
 
-func (s *session) died(cause error, grace time.Duration) {
-	s.mu.Lock()
-	defer s.mu.Unlock()
-	if s.dying != nil {
-		return
+func (s *session) stopped(cause error, grace time.Duration) {
+	if s.revived.Swap(false) || cause.Error() != s.logged { // a source can stay dead for months, and the log may be on the card
+		s.logged = cause.Error()
+		s.log.Warn().Err(cause).Msg("the POCSAG source has stopped")
 	}
-	var timer *time.Timer
-	timer = time.AfterFunc(grace, func() {
-		defer failsafe.Guard()
-		s.mu.Lock()
-		defer s.mu.Unlock()
-		if s.dying == timer {
-			s.working = false
-			s.report(station.Health{Part: station.PartSource, Failure: cause.Error()})
-		}
-	})
-	s.dying = timer
+	s.died(cause, grace)
+}
+
+func (s *session) alive() {
+	s.revived.Store(true)
+	s.works()
 }
 
 func (s *session) newDecoder() (*pocsag.Decoder, error) {

@@ -13,6 +13,7 @@ import (
 	"github.com/rs/zerolog"
 
 	"github.com/sirene/sirene/config"
+	"github.com/sirene/sirene/internal/cabinet/backoff"
 	"github.com/sirene/sirene/internal/sim/transmitter"
 	"github.com/sirene/sirene/internal/station"
 	"github.com/sirene/sirene/pocsag"
@@ -38,7 +39,7 @@ func startReceiver(t *testing.T, script string, stall time.Duration) *receiver {
 	r.check(errors.Join(err, os.WriteFile(filepath.Join(r.dir, "call"), audio.Bytes(), 0o600)))
 
 	cfg := &config.POCSAG{Command: []string{"sh", "-c", script}, Dir: r.dir, Stall: stall, Signal: pocsag.Signal{Format: pocsag.S16LE, Rate: 22050}}
-	r.stop, err = Start(cfg, "", true, zerolog.New(&r.log), func(ctx context.Context, e station.Event) { send(ctx, r.events, e) })
+	r.stop, err = Start(cfg, "", backoff.Strict, zerolog.New(&r.log), func(ctx context.Context, e station.Event) { send(ctx, r.events, e) })
 	r.check(err)
 	t.Cleanup(r.stop)
 	return r
@@ -91,7 +92,7 @@ func TestDeadCommandIsAFaultAndIsLoggedOnce(t *testing.T) {
 	health := func(failed bool) func(station.Event) bool {
 		return func(e station.Event) bool {
 			h, ok := e.(station.Health)
-			return ok && strings.HasSuffix(h.Failure, "no stick") == failed
+			return ok && h.Part == station.PartSource && strings.HasSuffix(h.Failure, "no stick") == failed
 		}
 	}
 	r.await("a fault that quotes the command", health(true))
