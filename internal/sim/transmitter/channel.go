@@ -8,15 +8,34 @@ import (
 
 // channel gives the complex baseband at the antenna: a carrier of mean power 1, faded, in white noise.
 type channel struct {
-	keyer  *keyer
+	first  carrier
+	second *carrier
+	others *interferer
 	random *rand.Rand
 	rate   float64
 	noise  float64 // standard deviation of I, and of Q
 	paths  []path
+}
 
-	carrier complex128
-	hertz   float64    // the last sample's frequency
-	step    complex128 // and its turn of the carrier
+// carrier is the signal of one transmitter.
+type carrier struct {
+	keyer *keyer
+	rate  float64
+	value complex128
+	hertz float64    // the last sample's frequency
+	step  complex128 // and its turn of the carrier
+}
+
+func (c *carrier) next() complex128 {
+	hertz, on := c.keyer.next()
+	if !on {
+		return 0
+	}
+	if hertz != c.hertz {
+		c.hertz, c.step = hertz, turn(hertz, c.rate)
+	}
+	c.value *= c.step
+	return c.value
 }
 
 // path is one echo of Clarke's model of Rayleigh fading.
@@ -26,11 +45,9 @@ const echoes = 16
 
 func newChannel(words []uint32, o Options, rate int) *channel {
 	c := &channel{
-		keyer:   newKeyer(words, o, rate),
-		random:  rand.New(rand.NewPCG(o.Seed, 0)),
-		rate:    float64(rate),
-		carrier: 1,
-		step:    1,
+		first:  carrier{keyer: newKeyer(words, o, rate), rate: float64(rate), value: 1, step: 1},
+		random: rand.New(rand.NewPCG(o.Seed, 0)),
+		rate:   float64(rate),
 	}
 	if o.Noise {
 		// Eb is 1/baud, and noise of density N0 has the power N0 × rate.
@@ -41,23 +58,33 @@ func newChannel(words []uint32, o Options, rate int) *channel {
 			shift := o.Fading.Doppler * math.Cos(2*math.Pi*c.random.Float64())
 			c.paths = append(c.paths, path{
 				gain: cmplx.Rect(1/math.Sqrt(echoes), 2*math.Pi*c.random.Float64()),
-				step: c.turn(shift),
+				step: turn(shift, c.rate),
 			})
 		}
+	}
+	if s := o.Simulcast; s.Amplitude > 0 {
+		c.second = &carrier{keyer: newKeyer(words, o, rate), rate: c.rate, value: cmplx.Rect(s.Amplitude, 2*math.Pi*c.random.Float64()), step: 1}
+		c.second.keyer.offset += s.Beat
+		c.second.keyer.delay = s.Delay
+	}
+	if o.Interference != (Interference{}) {
+		c.others = newInterferer(o.Interference, c.rate, c.random)
 	}
 	return c
 }
 
-func (c *channel) turn(hertz float64) complex128 { return cmplx.Rect(1, 2*math.Pi*hertz/c.rate) }
+func turn(hertz, rate float64) complex128 { return cmplx.Rect(1, 2*math.Pi*hertz/rate) }
 
 func (c *channel) next() complex128 {
-	var sample complex128
-	if hertz, on := c.keyer.next(); on {
-		if hertz != c.hertz {
-			c.hertz, c.step = hertz, c.turn(hertz)
-		}
-		c.carrier *= c.step
-		sample = c.carrier * c.fade()
+	sample := c.first.next()
+	if sample != 0 {
+		sample *= c.fade()
+	}
+	if c.second != nil {
+		sample += c.second.next()
+	}
+	if c.others != nil {
+		sample += c.others.next()
 	}
 	if c.noise > 0 {
 		sample += complex(c.noise*c.random.NormFloat64(), c.noise*c.random.NormFloat64())

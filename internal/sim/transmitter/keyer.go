@@ -44,7 +44,8 @@ type keyer struct {
 	shifts        []float64 // each bit's shift in Hz; 0 where it is blanked
 	bitsPerSample float64
 	offset        float64
-	sample        int64 // the next one; 0 is the first of the preamble
+	delay         float64 // bits
+	sample        int64   // the next one; 0 is the first of the preamble
 }
 
 func newKeyer(words []uint32, o Options, rate int) *keyer {
@@ -56,13 +57,14 @@ func newKeyer(words []uint32, o Options, rate int) *keyer {
 		offset:        o.Offset,
 		sample:        -samplesIn(o.Lead, rate),
 	}
+	shift := cmp.Or(o.Deviation, deviation)
 	for i, bit := range bits {
 		switch {
 		case i >= preamble && slices.Contains(o.Fading.Blanked, (i-preamble)/batchBits+1):
 		case bit == o.Invert:
-			k.shifts[i] = deviation
+			k.shifts[i] = shift
 		default:
-			k.shifts[i] = -deviation
+			k.shifts[i] = -shift
 		}
 	}
 	return k
@@ -70,7 +72,7 @@ func newKeyer(words []uint32, o Options, rate int) *keyer {
 
 // next returns the mean frequency over one sample, so that edges fall between samples too.
 func (k *keyer) next() (hertz float64, carrier bool) {
-	from := float64(k.sample) * k.bitsPerSample
+	from := float64(k.sample)*k.bitsPerSample - k.delay
 	k.sample++
 	if from < 0 || from >= float64(len(k.shifts)) {
 		return 0, false

@@ -26,6 +26,10 @@ type Options struct {
 	ClockPPM float64 // by how much the bit clock is fast
 	Fading   Fading
 
+	Deviation    float64 // Hz; 0 for the standard's 4000
+	Simulcast    Simulcast
+	Interference Interference
+
 	Lead, Tail time.Duration // without a carrier, before and after
 	Seed       uint64        // of noise and fading
 }
@@ -34,6 +38,13 @@ type Options struct {
 type Fading struct {
 	Blanked []int   // batches sent without a carrier, counted from 1 (TR BOS C.4.5.3.2)
 	Doppler float64 // Hz; above 0, Rayleigh fading at this greatest Doppler shift
+}
+
+// Simulcast is a second transmitter that sends the same bits. The zero value is none.
+type Simulcast struct {
+	Amplitude float64 // as a share of the first one's
+	Beat      float64 // Hz by which its carrier is higher
+	Delay     float64 // bits
 }
 
 const (
@@ -75,6 +86,7 @@ func (o Options) validate() error {
 		{"Eb/N0", "dB", o.EbN0, -greatestEbN0, greatestEbN0},
 		{"clock error", "ppm", o.ClockPPM, -greatestPPM, greatestPPM},
 		{"Doppler shift", "Hz", o.Fading.Doppler, 0, greatestDoppler},
+		{"deviation", "Hz", o.Deviation, 0, 2 * deviation},
 		{"lead", "s", o.Lead.Seconds(), 0, longestPause.Seconds()},
 		{"tail", "s", o.Tail.Seconds(), 0, longestPause.Seconds()},
 	} {

@@ -16,7 +16,7 @@ const (
 func newAudio(words []uint32, o Options) func() float64 {
 	oversampling := (lowestIFRate + o.Rate - 1) / o.Rate
 	rate := o.Rate * oversampling
-	if !o.Noise && o.Fading.Doppler == 0 {
+	if !o.Noise && o.Fading.Doppler == 0 && o.Simulcast == (Simulcast{}) && o.Interference == (Interference{}) {
 		// Nothing disturbs the carrier, so the discriminator gives back its frequency.
 		k, scale := newKeyer(words, o, o.Rate), 2*halfTurn/float64(rate)
 		return func() float64 {

@@ -47,7 +47,7 @@ func newSampler(words []uint32, o Options) func([]byte) []byte {
 		}
 	}
 	c := newChannel(words, o, o.Rate)
-	gain := iqLevel / math.Sqrt(1+2*c.noise*c.noise)
+	gain := iqLevel / math.Sqrt(1+2*c.noise*c.noise+o.Interference.Carrier*o.Interference.Carrier)
 	appendPart := appendFloat
 	if o.Format == pocsag.CU8 {
 		appendPart = appendByte

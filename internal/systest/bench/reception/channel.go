@@ -23,23 +23,32 @@ type channel struct {
 	ebN0   float64
 	fading transmitter.Fading
 	tail   time.Duration // instead of pause
+
+	disturb      disturbance // may be nil
+	interference float64     // dB
+	standIn      standIn
 }
 
 func (c channel) transmit(w io.Writer, words []uint32, random *rand.Rand) error {
-	return transmitter.Write(w, words, transmitter.Options{
-		Format: c.source.transmitted(), Rate: sampleRate, Baud: c.baud,
+	signal := c.source.transmitted()
+	o := transmitter.Options{
+		Format: signal.Format, Rate: signal.Rate, Baud: c.baud,
 		Noise: true, EbN0: c.ebN0, Fading: c.fading,
-		Offset:   800 * (2*random.Float64() - 1),
-		ClockPPM: 100 * (2*random.Float64() - 1),
+		Offset:   signal.Offset + within(800, random),
+		ClockPPM: within(100, random),
 		Lead:     time.Duration(random.Int64N(int64(2 * time.Millisecond))),
 		Tail:     max(c.tail, pause),
 		Seed:     random.Uint64(),
-	})
+	}
+	if c.disturb != nil {
+		c.disturb(&o, signal.Offset, c.interference, random)
+	}
+	return transmitter.Write(w, words, o)
 }
 
 // newRandom gives each level of each measurement its own repeatable noise.
 func (c channel) newRandom(measurement uint64) *rand.Rand {
-	return rand.New(rand.NewPCG(uint64(c.baud)<<32|uint64(uint32(int32(10*c.ebN0))), measurement<<8|uint64(c.source)))
+	return rand.New(rand.NewPCG(uint64(c.baud)<<32|uint64(uint32(int32(10*c.ebN0+1000*c.interference))), measurement<<8|uint64(c.source)))
 }
 
 func randomAddress(random *rand.Rand) pocsag.Address {

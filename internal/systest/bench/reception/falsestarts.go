@@ -95,13 +95,16 @@ func falseStarts(out io.Writer, o options) error {
 	}{
 		{"nearest RICs", nearest, audio, 1200, []float64{5, 6, 7}},
 		{"nearest RICs", nearest, audio, 512, []float64{6.5}},
-		{"nearest RICs", nearest, soundCard, 1200, []float64{10}},
+		{"nearest RICs", nearest, dullAudio, 1200, []float64{10}},
 		{"nearest RICs", nearest, dataLine, 1200, []float64{10, 11, 12}},
 		{"nearest RICs", nearest, dataLine, 512, []float64{12}},
 		{"other functions", functions, audio, 1200, []float64{6.5}},
 		{"noise after the carrier", nil, audio, 1200, []float64{6.5}},
 	} {
 		for _, level := range trial.levels {
+			if !o.only.MatchString(fmt.Sprintf("%s, %d bit/s", trial.source, trial.baud)) {
+				continue
+			}
 			n, err := sendWords(channel{source: trial.source, baud: trial.baud, ebN0: level}, trial.choice, o.words)
 			if err != nil {
 				return err

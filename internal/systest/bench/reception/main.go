@@ -1,5 +1,5 @@
 // Command reception measures the POCSAG receiver on a simulated channel, beside
-// multimon-ng where that is installed. docs/pocsag.md explains the method.
+// multimon-ng and rtl_fm where those are installed. docs/pocsag.md explains the method.
 package main
 
 import (
@@ -7,6 +7,8 @@ import (
 	"fmt"
 	"io"
 	"os"
+	"path/filepath"
+	"regexp"
 	"slices"
 )
 
@@ -14,22 +16,27 @@ type options struct {
 	calls, words, hours int
 	plot                string
 	multimon            bool
+	only                *regexp.Regexp
+	standIn             standIn
 }
 
 var (
-	order    = []string{"speed", "sensitivity", "false-starts", "noise"}
+	order    = []string{"speed", "chains", "sensitivity", "false-starts", "noise"}
 	sections = map[string]func(io.Writer, options) error{
-		"speed": speed, "sensitivity": sensitivity, "false-starts": falseStarts, "noise": freeChannel,
+		"speed": speed, "chains": chains, "sensitivity": sensitivity, "false-starts": falseStarts, "noise": freeChannel,
 	}
 )
 
 func main() {
 	var o options
-	flag.IntVar(&o.calls, "calls", 1000, "calls at each level, for sensitivity")
+	flag.IntVar(&o.calls, "calls", 1000, "calls at each level, for chains and sensitivity")
 	flag.IntVar(&o.words, "words", 1_000_000, "words in each trial, for false-starts")
 	flag.IntVar(&o.hours, "hours", 24, "hours of signal, for noise")
 	flag.StringVar(&o.plot, "plot", "", "SVG `file` to draw the sensitivity in")
 	flag.BoolVar(&o.multimon, "multimon", haveMultimon(), "compare with multimon-ng")
+	o.only = new(regexp.Regexp)
+	flag.TextVar(o.only, "only", regexp.MustCompile(""), "measure only the signals whose names match this `pattern`")
+	stick := flag.String("stick", filepath.Join("..", "shared", "tools", "stick.c"), "C `file` of a stand-in for librtlsdr, to compare with rtl_fm")
 	flag.Usage = func() {
 		fmt.Fprintf(os.Stderr, "usage: reception [flags] [section ...]\nsections, all by default: %v\n", order)
 		flag.PrintDefaults()
@@ -44,11 +51,26 @@ func main() {
 		flag.Usage()
 		os.Exit(2)
 	}
+	if err := run(names, *stick, o); err != nil {
+		fmt.Fprintln(os.Stderr, "reception:", err)
+		os.Exit(1)
+	}
+}
+
+func run(names []string, stick string, o options) error {
+	dir, err := os.MkdirTemp("", "reception")
+	if err != nil {
+		return err
+	}
+	defer func() { _ = os.RemoveAll(dir) }()
+	if o.standIn, err = buildStandIn(stick, dir); err != nil {
+		fmt.Fprintln(os.Stderr, "reception: rtl_fm is left out:", err)
+	}
 	for _, name := range names {
 		fmt.Printf("\n## %s\n\n", name)
 		if err := sections[name](os.Stdout, o); err != nil {
-			fmt.Fprintln(os.Stderr, "reception:", err)
-			os.Exit(1)
+			return err
 		}
 	}
+	return nil
 }

@@ -32,7 +32,7 @@ func plot(sweeps []*sweep) []byte {
 		if sweep.plotted {
 			colour, x := colours[column%len(colours)], left+float64(column)*215
 			s.curve(sweep.levels, sweep.ours, colour, solid)
-			s.curve(sweep.levels, sweep.theirs, colour, dashed)
+			s.curve(sweep.theirLevels, sweep.theirs, colour, dashed)
 			s.key(x, 24, colour, solid, sweep.name())
 			column++
 		}

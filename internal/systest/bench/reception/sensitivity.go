@@ -1,6 +1,7 @@
 package main
 
 import (
+	"bytes"
 	"fmt"
 	"io"
 	"os"
@@ -10,17 +11,17 @@ import (
 	"github.com/sirene/sirene/pocsag"
 )
 
-// sweep is one kind of call on one channel, at rising levels.
+// sweep is one kind of call on one channel, at levels that get easier.
 type sweep struct {
 	channel
 	remark     string
 	characters int
 	cut        bool // the carrier drops straight after the call
-	levels     []float64
-	multimon   bool // is compared
+	jammed     bool // the levels are those of an interferer, and not Eb/N0
 	plotted    bool
 
-	ours, theirs []tally
+	levels, theirLevels []float64 // for sirene, and for multimon-ng
+	ours, theirs        []tally
 }
 
 func (s *sweep) name() string { return fmt.Sprintf("%s, %d bit/s%s", s.source, s.baud, s.remark) }
@@ -28,28 +29,25 @@ func (s *sweep) name() string { return fmt.Sprintf("%s, %d bit/s%s", s.source, s
 func sweeps() []*sweep {
 	all := []float64{4, 5, 6, 7, 7.5, 8, 8.5, 9, 10, 12, 13, 14, 15, 16, 17, 18, 19, 20, 22, 30}
 	weak := []float64{4, 6, 7, 8, 8.5, 9, 12, 16, 30}
-	middling := []float64{8, 10, 11, 12, 13, 14, 16, 30}
+	middling := []float64{8, 9, 10, 11, 12, 13, 14, 16, 30}
 	usual := channel{source: audio, baud: 1200}
 	faded := func(f transmitter.Fading) channel { return channel{source: audio, baud: 1200, fading: f} }
 	return []*sweep{
-		{channel: usual, levels: all, multimon: true, plotted: true},
-		{channel: channel{source: audio, baud: 512}, levels: all, multimon: true, plotted: true},
+		{channel: usual, levels: all, theirLevels: all[9:], plotted: true},
+		{channel: channel{source: audio, baud: 512}, levels: all, theirLevels: all[9:], plotted: true},
 		{channel: channel{source: audio, baud: 2400}, levels: weak},
 		{channel: channel{source: iq, baud: 1200}, levels: weak},
 		{channel: channel{source: iq, baud: 512}, levels: weak},
-		{channel: usual, remark: ", 40 characters all right", characters: 40, levels: []float64{4, 7, 8, 8.5, 9, 11, 16, 17, 18, 30}, multimon: true},
+		{channel: usual, remark: ", 40 characters all right", characters: 40, levels: []float64{4, 7, 8, 8.5, 9, 11, 16, 17, 18, 30}, theirLevels: []float64{16, 17, 18, 30}},
 		{channel: usual, remark: ", carrier drops after the address", cut: true, levels: weak},
 		{channel: faded(transmitter.Fading{Blanked: []int{2, 3, 4, 5}}), remark: ", after four blanked batches", levels: []float64{6, 8, 8.5, 9, 16}},
-		{channel: faded(transmitter.Fading{Doppler: 5}), remark: ", Rayleigh fading at 5 Hz", levels: []float64{10, 15, 22, 24, 26, 28, 30}, multimon: true},
-		{channel: channel{source: soundCard, baud: 1200}, levels: []float64{4, 8, 9, 10, 11, 12, 13, 14, 15, 16, 17, 18, 22}, multimon: true, plotted: true},
-		{channel: channel{source: soundCard, baud: 512}, levels: middling},
+		{channel: faded(transmitter.Fading{Doppler: 5}), remark: ", Rayleigh fading at 5 Hz", levels: []float64{10, 15, 18, 20, 22, 24, 26, 30}, theirLevels: []float64{26, 28, 30, 32}},
+		{channel: channel{source: dullAudio, baud: 1200}, levels: []float64{4, 8, 9, 10, 11, 12, 13, 14, 15, 16, 17, 18, 22}, theirLevels: all[9:19], plotted: true},
+		{channel: channel{source: dullAudio, baud: 512}, levels: middling},
 		{channel: channel{source: dataLine, baud: 1200}, levels: middling},
 		{channel: channel{source: dataLine, baud: 512}, levels: middling},
 	}
 }
-
-// multimonFloor is the level below which multimon-ng, which takes most of the time, is not run.
-const multimonFloor = 12
 
 // tally counts what one decoder made of the calls at one level.
 type tally struct{ sent, received, phantoms int }
@@ -82,71 +80,95 @@ func (s *sweep) words(call pocsag.Call) []uint32 {
 	return words
 }
 
-func (s *sweep) measure(calls int) (err error) {
-	var ours, theirs []pocsag.Call
+// measure sends calls at one level. multimon-ng is given the same samples if it is to compete.
+func (s *sweep) measure(level float64, calls int, compete bool) (ours, theirs tally, err error) {
+	if s.ebN0 = level; s.jammed {
+		s.ebN0, s.interference = interferenceEbN0, level
+	}
+	var ourCalls, theirCalls []pocsag.Call
 	var rival *multimon
 	tap := io.Discard
-	if s.multimon && s.ebN0 >= multimonFloor {
+	if compete {
 		if rival, err = startMultimon(); err != nil {
-			return err
+			return ours, theirs, err
 		}
 		tap = rival
 	}
-	rx, err := s.newReceiver(tap, func(c pocsag.Call) { ours = append(ours, c) })
-	if err != nil {
-		return err
-	}
+	rx, err := s.newReceiver(tap, func(c pocsag.Call) { ourCalls = append(ourCalls, c) })
 	sent, random := make(map[pocsag.Address]string), s.newRandom(0)
-	for len(sent) < calls {
+	for err == nil && len(sent) < calls {
 		call, text := pocsag.Call{Address: randomAddress(random)}, randomText(random, s.characters)
 		sent[call.Address] = text
-		if call.Words, err = pocsag.EncodeText(text); err != nil {
-			return err
+		if call.Words, err = pocsag.EncodeText(text); err == nil {
+			err = s.transmit(rx, s.words(call), random)
 		}
-		if err := s.transmit(rx, s.words(call), random); err != nil {
+	}
+	if err == nil {
+		err = rx.finish()
+	}
+	if err == nil && compete {
+		_, err = rival.finish(func(c pocsag.Call) { theirCalls = append(theirCalls, c) })
+	}
+	return count(sent, ourCalls), count(sent, theirCalls), err
+}
+
+func (s *sweep) run(o options) error {
+	if s.standIn = o.standIn; !o.multimon {
+		s.theirLevels = nil
+	}
+	for _, level := range s.levels {
+		ours, _, err := s.measure(level, o.calls, false)
+		if s.ours = append(s.ours, ours); err != nil {
 			return err
 		}
 	}
-	rx.decoder.Break()
-	s.ours = append(s.ours, count(sent, ours))
-	if rival != nil {
-		_, err = rival.finish(func(c pocsag.Call) { theirs = append(theirs, c) })
-		s.theirs = append(s.theirs, count(sent, theirs))
-	} else if s.multimon {
-		s.theirs = append(s.theirs, tally{})
+	for _, level := range s.theirLevels { // the noise is seeded by the level, so it is the same
+		_, theirs, err := s.measure(level, o.calls, true)
+		if s.theirs = append(s.theirs, theirs); err != nil {
+			return err
+		}
 	}
+	return nil
+}
+
+func runSweeps(out io.Writer, all []*sweep, o options) error {
+	fmt.Fprintln(out, "| signal | sirene | phantoms | multimon-ng | phantoms |\n| --- | --- | --- | --- | --- |")
+	var details bytes.Buffer
+	for _, s := range all {
+		if !o.only.MatchString(s.name()) || s.source.needsRTL() && o.standIn == "" {
+			continue
+		}
+		if err := s.run(o); err != nil {
+			return err
+		}
+		fmt.Fprintf(out, "| %s | %s | %s |\n", s.name(), s.summary(s.levels, s.ours), s.summary(s.theirLevels, s.theirs))
+		fmt.Fprintf(&details, "%s\n%s%s", s.name(), detail("sirene", s.levels, s.ours), detail("multimon-ng", s.theirLevels, s.theirs))
+	}
+	_, err := fmt.Fprintf(out, "\nThe calls received at each level in dB, and after a + the phantoms:\n\n%s", &details)
 	return err
 }
 
+func detail(who string, levels []float64, tallies []tally) (line string) {
+	for i, t := range tallies {
+		if line += fmt.Sprintf("  %g: %d", levels[i], t.received); t.phantoms > 0 {
+			line += fmt.Sprint("+", t.phantoms)
+		}
+	}
+	if line == "" {
+		return ""
+	}
+	return fmt.Sprintf("  %-11s%s\n", who, line)
+}
+
 func sensitivity(out io.Writer, o options) error {
-	fmt.Fprintln(out, "| signal | sirene | phantoms | multimon-ng | phantoms |\n| --- | --- | --- | --- | --- |")
 	all := sweeps()
-	for _, s := range all {
-		s.multimon = s.multimon && o.multimon
-		for _, s.ebN0 = range s.levels {
-			if err := s.measure(o.calls); err != nil {
-				return err
-			}
-		}
-		fmt.Fprintf(out, "| %s | %s | %s |\n", s.name(), summary(s.levels, s.ours), summary(s.levels, s.theirs))
-	}
-	for _, s := range all {
-		fmt.Fprintf(out, "\n%s: dB, then received and phantoms of sirene and of multimon-ng\n", s.name())
-		for i, level := range s.levels {
-			fmt.Fprintf(out, "%5.1f %6d %3d", level, s.ours[i].received, s.ours[i].phantoms)
-			if s.multimon && level >= multimonFloor {
-				fmt.Fprintf(out, " %6d %4d", s.theirs[i].received, s.theirs[i].phantoms)
-			}
-			fmt.Fprintln(out)
-		}
-	}
-	if o.plot == "" {
-		return nil
+	if err := runSweeps(out, all, o); err != nil || o.plot == "" {
+		return err
 	}
 	return os.WriteFile(o.plot, plot(all), 0o644)
 }
 
-func summary(levels []float64, tallies []tally) string {
+func (s *sweep) summary(levels []float64, tallies []tally) string {
 	if tallies == nil {
 		return " | "
 	}
@@ -154,8 +176,11 @@ func summary(levels []float64, tallies []tally) string {
 	for _, t := range tallies {
 		sent, phantoms = sent+t.sent, phantoms+t.phantoms
 	}
-	needs := fmt.Sprintf("over %.0f dB", slices.Max(levels))
-	if level, reached := threshold(levels, tallies); reached {
+	last := len(levels) - 1
+	needs := fmt.Sprintf("%.0f %% at %g dB", 100*tallies[last].share(), levels[last])
+	if level, reached := threshold(levels, tallies); reached && s.jammed {
+		needs = fmt.Sprintf("holds up to %+.1f dB", level)
+	} else if reached {
 		needs = fmt.Sprintf("%.1f dB", level)
 	}
 	return fmt.Sprintf("%s | %d in %d", needs, phantoms, sent)

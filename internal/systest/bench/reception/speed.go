@@ -13,20 +13,21 @@ import (
 	"github.com/sirene/sirene/pocsag"
 )
 
-const speedCalls = 200
-
-// traffic returns calls of 40 characters with only the usual pause between them.
-func traffic(level float64, bauds ...int) ([]byte, error) {
+// traffic returns calls of 40 characters with only the usual pause between them, at 512 and 1200 bit/s in turn.
+func traffic(c channel, calls int) ([]byte, error) {
 	var signal bytes.Buffer
-	c := channel{source: audio, ebN0: level}
+	var w io.Writer = &signal
+	if filter := c.source.filter(); filter != nil {
+		w = transmitter.Filtered(w, filter)
+	}
 	random := c.newRandom(0)
-	for i := range speedCalls {
+	for i := range calls {
 		words, err := pocsag.EncodeText(randomText(random, 40))
 		if err != nil {
 			return nil, err
 		}
-		c.baud = bauds[i%len(bauds)]
-		if err := c.transmit(&signal, pocsag.Encode(pocsag.Call{Address: randomAddress(random), Words: words}), random); err != nil {
+		c.baud = []int{512, 1200}[i%2]
+		if err := c.transmit(w, pocsag.Encode(pocsag.Call{Address: randomAddress(random), Words: words}), random); err != nil {
 			return nil, err
 		}
 	}
@@ -34,52 +35,53 @@ func traffic(level float64, bauds ...int) ([]byte, error) {
 }
 
 func speed(out io.Writer, o options) error {
-	fmt.Fprintln(out, "| signal | sirene, times real time | memory taken | multimon-ng |\n| --- | --- | --- | --- |")
-	rawAudio := pocsag.Signal{Format: pocsag.S16LE, Rate: sampleRate}
+	const noise = -100 // dB
+	fmt.Fprintln(out, "| signal | sirene, times real time | memory taken | peer, times real time |\n| --- | --- | --- | --- |")
 	for _, load := range []struct {
 		what   string
-		signal pocsag.Signal
-		build  func() ([]byte, error)
+		source source
+		level  float64
+		calls  int
 	}{
-		{"audio, noise", rawAudio, func() ([]byte, error) {
-			var signal bytes.Buffer
-			err := writeNoise(&signal, 5*time.Minute, 0)
-			return signal.Bytes(), err
-		}},
-		{"audio, calls at 25 dB", rawAudio, func() ([]byte, error) { return traffic(25, 512, 1200) }},
-		{"audio, calls at 10 dB", rawAudio, func() ([]byte, error) { return traffic(10, 512, 1200) }},
-		{"cu8 at 240 kHz", pocsag.Signal{Format: pocsag.CU8, Rate: 240_000, Offset: iqOffset}, func() ([]byte, error) { return iqCall(240_000) }},
-		{"cu8 at 2.4 MHz", pocsag.Signal{Format: pocsag.CU8, Rate: 2_400_000, Offset: iqOffset}, func() ([]byte, error) { return iqCall(2_400_000) }},
+		{"audio, noise", audio, noise, 200},
+		{"audio, calls at 25 dB", audio, 25, 200},
+		{"audio, calls at 10 dB", audio, 10, 200},
+		{"de-emphasis, calls at 12 dB", deemphasis, 12, 200},
+		{"loudspeaker, calls at 25 dB", loudspeaker, 25, 200},
+		{"cu8 at 240 kHz, calls at 15 dB", stick, 15, 40},
+		{"cu8 at 1,014,300 Hz, noise", rtlFM, noise, 20},
+		{"cu8 at 1,014,300 Hz, calls at 15 dB", rtlFM, 15, 20},
+		{"cu8 at 1,411,200 Hz, calls at 15 dB", shippedFM, 15, 20},
 	} {
-		signal, err := load.build()
+		if !o.only.MatchString(load.what) {
+			continue
+		}
+		signal, err := traffic(channel{source: load.source, ebN0: load.level}, load.calls)
 		if err != nil {
 			return err
 		}
-		run, err := timeDecoder(load.signal, signal)
+		run, err := timeDecoder(load.source.transmitted(), signal)
 		if err != nil {
 			return err
 		}
-		theirs := ""
-		if o.multimon && load.signal == rawAudio {
-			took, err := timeMultimon(signal)
-			if err != nil {
-				return err
-			}
-			theirs = fmt.Sprintf("%.0f", run.length.Seconds()/took.Seconds())
+		var took time.Duration
+		var peer string
+		switch {
+		case load.source == audio && o.multimon:
+			peer = multimonCommand
+			took, err = timeMultimon(signal)
+		case load.source.needsRTL() && o.standIn != "":
+			peer = load.source.String()
+			took, err = timeRTL(o.standIn, load.source, signal)
 		}
-		fmt.Fprintf(out, "| %s | %.0f | %d KiB | %s |\n", load.what, run.length.Seconds()/run.took.Seconds(), run.allocated>>10, theirs)
+		if err != nil {
+			return err
+		} else if peer != "" {
+			peer = fmt.Sprintf("%.0f, %s", run.length.Seconds()/took.Seconds(), peer)
+		}
+		fmt.Fprintf(out, "| %s | %.0f | %d KiB | %s |\n", load.what, run.length.Seconds()/run.took.Seconds(), run.allocated>>10, peer)
 	}
 	return nil
-}
-
-const iqOffset = 60_000 // Hz
-
-func iqCall(rate int) ([]byte, error) {
-	var signal bytes.Buffer
-	err := transmitter.Write(&signal, pocsag.Encode(pocsag.Call{Address: own}), transmitter.Options{
-		Format: pocsag.CU8, Rate: rate, Baud: 1200, Offset: iqOffset, Noise: true, EbN0: 15, Tail: 3 * time.Second,
-	})
-	return signal.Bytes(), err
 }
 
 type timing struct {
@@ -120,4 +122,24 @@ func timeMultimon(signal []byte) (time.Duration, error) {
 		return 0, err
 	}
 	return m.finish(func(pocsag.Call) {})
+}
+
+// timeRTL takes the mean of several runs, since the kernel only estimates which share of a run was its own.
+func timeRTL(s standIn, kind source, signal []byte) (time.Duration, error) {
+	const runs = 5
+	var total time.Duration
+	for range runs {
+		p, err := s.start(kind, io.Discard)
+		if err != nil {
+			return 0, err
+		}
+		if _, err := p.Write(signal); err != nil {
+			return 0, err
+		}
+		took, err := p.finish()
+		if total += took; err != nil {
+			return 0, err
+		}
+	}
+	return total / runs, nil
 }
