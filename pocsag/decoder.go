@@ -30,7 +30,7 @@ func NewDecoder(s Signal, emit func(Event)) (*Decoder, error) {
 	rx := &reception{bauds: s.bauds(), emit: emit}
 	switch s.Format {
 	case WAV:
-		d.input = newWAVInput(rx)
+		d.input = newWAVInput(rx, s)
 	case S16LE:
 		d.input = newRawInput(rx, s.Rate)
 	case CU8, CF32:

@@ -2,10 +2,12 @@ package pocsag
 
 import (
 	"errors"
+	"fmt"
 	"time"
 
 	"github.com/sirene/sirene/pocsag/internal/demod"
 	"github.com/sirene/sirene/pocsag/internal/pcm"
+	"github.com/sirene/sirene/pocsag/internal/tuner"
 	"github.com/sirene/sirene/pocsag/internal/wav"
 )
 
@@ -21,13 +23,22 @@ func newRawInput(rx *reception, rate int) *rawInput {
 }
 
 func newIQInput(rx *reception, s Signal) *rawInput {
-	tuner := demod.NewTuner(s.Rate, s.Offset, func(audio []int32) { rx.receiver.Write(audio) })
-	rx.start(tuner.Audio())
 	encoding := pcm.U8
 	if s.Format == CF32 {
 		encoding = pcm.F32
 	}
-	return &rawInput{rx, pcm.NewFloatReader(encoding, 2, tuner.Write)}
+	return &rawInput{rx, rx.startIQ(encoding, s.Rate, s.Offset)}
+}
+
+// startIQ begins a new stretch of signal behind a tuner, and returns what takes its bytes.
+func (r *reception) startIQ(encoding pcm.Encoding, rate int, offset float64) *pcm.Reader {
+	t := tuner.New(rate, offset, encoding == pcm.U8)
+	r.start(t.Audio())
+	r.tuner = t
+	if t.DeliverTo(r.receiver); encoding == pcm.U8 {
+		return pcm.NewFrameReader(encoding, 2, t.WriteBytes)
+	}
+	return pcm.NewFloatReader(encoding, 2, t.WriteFloats)
 }
 
 func (in *rawInput) write(p []byte) error {
@@ -43,8 +54,21 @@ type wavInput struct {
 	parser *wav.Parser
 }
 
-func newWAVInput(rx *reception) *wavInput {
+func newWAVInput(rx *reception, s Signal) *wavInput {
 	return &wavInput{rx, wav.NewParser(func(f wav.Format) (func([]byte), error) {
+		if s.IQ {
+			if f.Channels != 2 {
+				return nil, fmt.Errorf("IQ has two channels, and the WAV file has %d; if it holds audio, leave out the offset", f.Channels)
+			}
+			s.Rate = f.Rate
+			if err := s.validateIQ(); err != nil {
+				return nil, err
+			}
+			return rx.startIQ(f.Encoding, f.Rate, s.Offset).Write, nil
+		}
+		if f.Channels == 2 && f.Rate > highestAudioRate {
+			return nil, fmt.Errorf("a stereo WAV file sampled at %d Hz is no audio; if it holds IQ, give the channel's offset from its centre, even if that is 0", f.Rate)
+		}
 		if err := validateRate("a WAV file", f.Rate, lowestAudioRate, highestAudioRate); err != nil {
 			return nil, err
 		}

@@ -5,6 +5,7 @@ import (
 
 	"github.com/sirene/sirene/pocsag/internal/codeword"
 	"github.com/sirene/sirene/pocsag/internal/demod"
+	"github.com/sirene/sirene/pocsag/internal/tuner"
 )
 
 // longestMessage, in words, holds 731 characters. A longer message is cut there.
@@ -16,6 +17,7 @@ type reception struct {
 	emit  func(Event)
 
 	receiver *demod.Receiver // nil until the sample rate is known
+	tuner    *tuner.Tuner    // nil unless the signal is IQ
 	rate     float64
 	origin   time.Duration // the signal time of the receiver's first sample
 	calls    map[int]*assembly
@@ -33,6 +35,11 @@ func (r *reception) start(audio demod.Audio) {
 }
 
 func (r *reception) take(report demod.Report) {
+	if r.tuner != nil && report.HasOffset {
+		if report.Offset += r.tuner.Tuning(); report.Kind == demod.Heard {
+			r.tuner.Confirm(report.Offset)
+		}
+	}
 	r.calls[report.Baud].take(report, r.timeOf(report.Sample))
 }
 

@@ -25,6 +25,7 @@ type Signal struct {
 	Rate   int     // Hz; ignored for WAV, Multimon and DataLine
 	Baud   int     // 512, 1200 or 2400 bit/s; 0 for all at once
 	Offset float64 // Hz, IQ only: where the channel lies relative to the centre
+	IQ     bool    // WAV only: its two channels are I and Q, as SDR programs record them
 }
 
 const (
@@ -53,6 +54,12 @@ func (s Signal) validate() error {
 	case WAV, S16LE, Multimon, DataLine:
 	default:
 		return fmt.Errorf("%q is not a signal format; give wav, s16le, cu8, cf32, multimon or line", s.Format)
+	}
+	if s.IQ {
+		if s.Format != WAV {
+			return fmt.Errorf("%s cannot hold IQ; use wav, cu8 or cf32", s.Format)
+		}
+		return nil // the header tells the rate
 	}
 	if s.Offset != 0 {
 		return fmt.Errorf("a frequency offset means nothing for %s; leave it out, or use cu8 or cf32", s.Format)

@@ -78,6 +78,10 @@ func (l *lane) flush() { l.lock.hurry(true) }
 
 func (l *lane) interrupt() {
 	l.lock.hurry(false)
+	l.forget()
+}
+
+func (l *lane) forget() {
 	l.lock.end(l.history.count)
 	l.hunter, l.sightingDue = newHunter(l.link), never
 }

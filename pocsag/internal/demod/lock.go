@@ -135,6 +135,9 @@ func (l *lock) learn(pattern uint32) {
 
 func (l *lock) emit(r Report) {
 	r.Sample, r.Quality = l.now, 10*math.Log10(l.detector().snr())
+	if l.byTones {
+		r.Offset, r.HasOffset = (float64(int32(l.tones.steps[0]))+float64(int32(l.tones.steps[1])))/2/turn*l.Rate, true
+	}
 	l.report(r)
 }
 

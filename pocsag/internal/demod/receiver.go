@@ -45,6 +45,9 @@ type Report struct {
 	Frame     int
 	Corrected int     // bits
 	Quality   float64 // dB
+	Margin    float64 // dB above the level at which 9 of 10 calls arrive
+	Offset    float64 // of the carrier from the audio's zero, in Hz
+	HasOffset bool
 
 	channel int
 }
@@ -58,6 +61,11 @@ type Receiver struct {
 	pending   []Report
 	claims    map[int]claim
 	report    func(Report)
+
+	// Sample counts.
+	furthest  int64 // before any Rewind
+	settled   int64 // of the last good word
+	busyUntil int64
 }
 
 // claim gives a bit rate to the channel on which words are arriving, so that a
@@ -114,6 +122,21 @@ func (r *Receiver) Break() { r.each((*lane).interrupt) }
 // Samples returns how many samples of each channel have been taken.
 func (r *Receiver) Samples() int64 { return r.histories[0].count }
 
+// Busy reports whether good words are arriving.
+func (r *Receiver) Busy() bool { return r.Samples() < r.busyUntil }
+
+// Rewind takes back up to so many samples, for better ones to be written in their
+// place, and returns how many. It stops at the last good word, so none is reported twice.
+func (r *Receiver) Rewind(samples int) int {
+	r.furthest = r.Samples()
+	taken := min(int64(samples), r.furthest-r.settled)
+	for _, h := range r.histories {
+		h.count -= taken
+	}
+	r.each((*lane).forget)
+	return int(taken)
+}
+
 // each runs the lanes one after the other, and sorts their reports so that the size of a block does not show.
 func (r *Receiver) each(step func(*lane)) {
 	for _, l := range r.lanes {
@@ -123,6 +146,10 @@ func (r *Receiver) each(step func(*lane)) {
 		slices.SortStableFunc(r.pending, func(a, b Report) int { return cmp.Compare(a.Sample, b.Sample) })
 	}
 	for _, found := range r.pending {
+		if found.Kind <= Idle {
+			r.settled, r.busyUntil = found.Sample, found.Sample+r.grace(found.Baud)
+		}
+		found.Sample = max(found.Sample, r.furthest)
 		if len(r.histories) == 1 || r.admit(found) {
 			r.report(found)
 		}
@@ -142,8 +169,12 @@ func (r *Receiver) admit(found Report) bool {
 		r.report(Report{Kind: Lost, Sample: found.Sample, Baud: found.Baud})
 	}
 	if good {
-		const grace = 3.5 * codeword.Bits // a sync word and a damaged word may come before the next good one
-		r.claims[found.Baud] = claim{found.channel, found.Sample + int64(grace*r.audio.Rate/float64(found.Baud)), found.Quality}
+		r.claims[found.Baud] = claim{found.channel, found.Sample + r.grace(found.Baud), found.Quality}
 	}
 	return true
+}
+
+// grace is the samples from one good word to the next, with a sync word and a damaged word between them.
+func (r *Receiver) grace(baud int) int64 {
+	return int64(3.5 * codeword.Bits * r.audio.Rate / float64(baud))
 }

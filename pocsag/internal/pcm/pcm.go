@@ -48,7 +48,12 @@ func NewReader(e Encoding, channels int, deliver func([]int32)) *Reader {
 	}}
 }
 
-// NewFloatReader is NewReader for U8 or F32 samples whose scale is unknown.
+// NewFrameReader returns a Reader that delivers whole frames as they are.
+func NewFrameReader(e Encoding, channels int, deliver func([]byte)) *Reader {
+	return &Reader{frameSize: e.Size() * channels, convert: deliver}
+}
+
+// NewFloatReader is NewReader for samples whose scale is unknown.
 func NewFloatReader(e Encoding, channels int, deliver func([]float32)) *Reader {
 	block := make([]float32, blockFrames*channels)
 	return &Reader{frameSize: e.Size() * channels, convert: func(frames []byte) {
@@ -116,16 +121,25 @@ func quantise(value float64) int32 {
 }
 
 func (e Encoding) floats(samples []float32, b []byte) {
-	if e == U8 {
-		for i, value := range b[:len(samples)] {
-			samples[i] = float32(value) - 127.5
-		}
-		return
-	}
 	const limit = 1e12 // beyond any receiver's scale, and safe to filter
+	le, size := binary.LittleEndian, e.Size()
 	for i := range samples {
+		var value float32
+		switch top := b[i*size:]; e {
+		case U8:
+			value = float32(top[0]) - 127.5
+		case S16:
+			value = float32(int16(le.Uint16(top)))
+		case S24, S32:
+			top = top[size-3:]
+			value = float32(int32(int8(top[2]))<<16 | int32(le.Uint16(top)))
+		case F32:
+			value = math.Float32frombits(le.Uint32(top))
+		case F64:
+			value = float32(math.Float64frombits(le.Uint64(top)))
+		}
 		samples[i] = 0 // for NaN too, which would stay in a filter for good
-		if value := math.Float32frombits(binary.LittleEndian.Uint32(b[4*i:])); value > -limit && value < limit {
+		if value > -limit && value < limit {
 			samples[i] = value
 		}
 	}
