@@ -1,12 +1,15 @@
 package tuner
 
-import "math"
+import (
+	"math"
+	"slices"
+)
 
 const (
 	lowestAudioRate = 16_000 // Hz
 
-	// The channel filter passes both tones of a carrier that is near enough, and stops from 8.5 kHz on. In Hz.
-	channelCutoff, channelSlope = 6300, 4400
+	// The channel filter passes both tones of a carrier that is near enough, and stops from about 9 kHz on. In Hz.
+	channelCutoff, channelSlope = 6300, 5800
 
 	fullTurn = 1 << 19 // the audio's sample for a phase step of 2π
 
@@ -79,15 +82,11 @@ func (c *channel) demodulate(band []sample) []int32 {
 			s.remove(samples, float32(2*math.Pi*notchWidth/c.audioRate))
 		}
 	}
-	audio, last := c.audio[:0], c.last
-	for _, s := range samples {
-		audio = append(audio, angle(s.times(sample{last.i, -last.q})))
-		last = s
+	c.audio = slices.Grow(c.audio[:0], len(samples))[:len(samples)]
+	if c.last = discriminate(c.audio, samples, c.last); c.muted {
+		clear(c.audio)
 	}
-	if c.audio, c.last = audio, last; c.muted {
-		clear(audio)
-	}
-	return audio
+	return c.audio
 }
 
 func (s *spur) remove(samples []sample, gain float32) {
@@ -105,20 +104,27 @@ func (s *spur) remove(samples []sample, gain float32) {
 	s.estimates = [2]sample{first, second}
 }
 
-// angle returns the phase of z in units of the audio, to within a millionth
-// of a turn or two, and 0 for 0. It has no branch for noise to mispredict.
-func angle(z sample) int32 {
-	const sign = 1 << 31
-	re, im := math.Float32bits(z.i), math.Float32bits(z.q)
-	x, y := math.Float32frombits(re&^sign), math.Float32frombits(im&^sign)
-	if x+y == 0 {
-		return 0
+// discriminate writes each sample's step of phase to within two millionths of a
+// turn, and 0 for silence. It has no branch for noise to mispredict.
+func discriminate(audio []int32, samples []sample, before sample) (last sample) {
+	audio = audio[:len(samples)]
+	for n, s := range samples {
+		const sign = 1 << 31
+		step := s.times(sample{before.i, -before.q})
+		before = s
+		re, im := math.Float32bits(step.i), math.Float32bits(step.q)
+		x, y := math.Float32frombits(re&^sign), math.Float32frombits(im&^sign)
+		if x+y == 0 {
+			audio[n] = 0
+			continue
+		}
+		t := (y - x) / (y + x) // the tangent of the angle less 45°
+		u := t * t
+		// The usual minimax polynomial for the arc tangent on -1 to 1.
+		arc := t * (0.9998660 + u*(-0.3302995+u*(0.1801410+u*(-0.0851330+u*0.0208351))))
+		fromUpright := fullTurn/8 - int32(arc*(fullTurn/(2*math.Pi)))
+		left, below := int32(re)>>31, int32(im)>>31
+		audio[n] = ((fullTurn/4 - ((fromUpright ^ left) - left)) ^ below) - below
 	}
-	t := (y - x) / (y + x) // the tangent of the angle less 45°
-	u := t * t
-	// Abramowitz and Stegun 4.4.47.
-	arc := t * (0.9998660 + u*(-0.3302995+u*(0.1801410+u*(-0.0851330+u*0.0208351))))
-	fromUpright := fullTurn/8 - int32(arc*(fullTurn/(2*math.Pi)))
-	left, below := int32(re)>>31, int32(im)>>31
-	return ((fullTurn/4 - ((fromUpright ^ left) - left)) ^ below) - below
+	return before
 }

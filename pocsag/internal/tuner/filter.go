@@ -1,6 +1,9 @@
 package tuner
 
-import "math"
+import (
+	"math"
+	"slices"
+)
 
 // sample stands in for complex64, which Go multiplies by way of float64.
 type sample struct{ i, q float32 }
@@ -39,7 +42,7 @@ type decimator struct {
 // newDecimator takes the cutoff and the width of the slope as shares of the input rate.
 func newDecimator(factor int, cutoff, slope float64) *decimator {
 	const hammingWidth = 3.3 // slope × length of a Hamming window, which stops 53 dB
-	half := 2 * int(math.Ceil(hammingWidth/slope/4))
+	half := tapRun * max(int(hammingWidth/slope/2/tapRun+0.7), 1)
 	d := &decimator{factor: factor, taps: make([]float32, half), window: make([]sample, half)}
 	for n := range d.taps {
 		distance := float64(half-n) - 0.5
@@ -56,13 +59,9 @@ func (d *decimator) centreOn(frequency float64) { d.step = uint32(int64(-frequen
 
 // filter's result is good until the next call.
 func (d *decimator) filter(samples []sample) []sample {
-	d.window = append(d.window, samples...)
-	fresh, phase, step := d.window[len(d.window)-len(samples):], d.phase, d.step
-	for n, s := range fresh {
-		fresh[n] = s.times(circle[phase>>(32-circleBits)])
-		phase += step
-	}
-	d.phase, d.out = phase, d.out[:0]
+	held := len(d.window)
+	d.window = slices.Grow(d.window, len(samples))[:held+len(samples)]
+	d.phase, d.out = mix(d.window[held:], samples, d.phase, d.step), d.out[:0]
 	rest := d.window
 	for ; len(rest) >= d.length(); rest = rest[d.factor:] {
 		d.out = append(d.out, convolve(d.taps, rest))
@@ -71,14 +70,25 @@ func (d *decimator) filter(samples []sample) []sample {
 	return d.out
 }
 
-// convolve keeps two sums, so that an addition need not wait for the one before.
-func convolve(taps []float32, window []sample) sample {
-	var even, odd sample
-	half := len(taps)
-	early, late := window[:half], window[half:][:half]
-	for n, m := 0, half-1; n < half-1 && m > 0; n, m = n+2, m-2 {
-		even = even.plus(early[n].plus(late[m]).scaled(taps[n]))
-		odd = odd.plus(early[n+1].plus(late[m-1]).scaled(taps[n+1]))
+func mix(out, samples []sample, phase, step uint32) (next uint32) {
+	out, table := out[:len(samples)], &circle
+	for n, s := range samples {
+		out[n] = s.times(table[phase>>(32-circleBits)])
+		phase += step
 	}
-	return even.plus(odd)
+	return phase
+}
+
+// tapRun taps are taken at a time: enough to spare most bounds checks, and few enough for the registers.
+const tapRun = 4
+
+// convolve walks inwards from both ends of the window.
+func convolve(taps []float32, window []sample) (sum sample) {
+	early, late := window[:len(taps)], window[len(taps):][:len(taps)]
+	for n, m := tapRun-1, len(taps)-1; n < len(taps) && m >= tapRun-1; n, m = n+tapRun, m-tapRun {
+		a := early[n-3].plus(late[m]).scaled(taps[n-3]).plus(early[n-2].plus(late[m-1]).scaled(taps[n-2]))
+		b := early[n-1].plus(late[m-2]).scaled(taps[n-1]).plus(early[n].plus(late[m-3]).scaled(taps[n]))
+		sum = sum.plus(a.plus(b))
+	}
+	return sum
 }

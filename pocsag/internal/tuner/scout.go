@@ -21,7 +21,7 @@ const (
 
 // Ratios of power.
 const (
-	spurProminence = 4
+	spurProminence = 7
 	toneProminence = 1.9 // over the noise
 	toneImbalance  = 4
 	// A pair of tones must be this much stronger to draw the tuning away from another.
