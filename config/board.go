@@ -13,6 +13,9 @@ const (
 	defaultOutput = "siren"
 )
 
+// PiHeader is a name for the board's chip and for the service port: whichever device leads to a Raspberry Pi's 40-pin header.
+const PiHeader = "pi-header"
+
 // Board is the pins, and what drives them.
 type Board struct {
 	Driver   string // "gpio" or "rig"
@@ -98,6 +101,9 @@ func (b *builder) readDriver(t *table) {
 		idle = []string{"chip"}
 	} else {
 		board.Chip = t.get("chip").str("gpiochip0")
+		if strings.EqualFold(strings.TrimSpace(board.Chip), PiHeader) {
+			board.Chip = PiHeader
+		}
 	}
 	for _, key := range idle {
 		if v := t.get(key); v.given() && board.Driver != "" {
@@ -113,7 +119,7 @@ func (b *builder) readOutput(name string, t *table) {
 		Name:   name,
 		Line:   b.pin(t, t.need("line", "17")),
 		Invert: t.get("invert").flag(false),
-		Role:   Role(t.get("kind").choice("siren", "siren", "aux", "fault", "heartbeat")),
+		Role:   Role(t.get("kind").choice("siren", "siren", "aux", "fault", "heartbeat", "arm")),
 	})
 	if name == defaultOutput && b.Board.Outputs[len(b.Board.Outputs)-1].Role == RoleAux {
 		t.fail(t.get("kind").line, "an aux output may stay on for 24 h, which the siren must not; remove kind, or give the output another name")

@@ -6,10 +6,12 @@ package config
 import (
 	"io/fs"
 	"path/filepath"
+	"slices"
 	"strings"
 	"time"
 
 	"github.com/sirene/sirene/internal/textfile"
+	"github.com/sirene/sirene/pocsag"
 	"github.com/sirene/sirene/siren"
 )
 
@@ -61,6 +63,24 @@ func readFile(path string) (File, error) {
 
 // Parse is Load for a configuration in memory. It calls readKeys if a keys file is named.
 func Parse(main File, readKeys func(path string) (File, error)) (*Config, Problems) {
+	return parse(main, func(b *builder, root *table) Problems { return b.readKeys(root, readKeys) })
+}
+
+// ParseWithoutKeys is Parse for a cabinet whose keys are lost. No call that needs a key or a password can start anything.
+func ParseWithoutKeys(main File) (*Config, Problems) {
+	cfg, problems := parse(main, func(b *builder, root *table) Problems {
+		b.KeysFile, b.secrets.broken = b.path(root.get("keys")), true
+		return nil
+	})
+	if cfg != nil && cfg.POCSAG != nil {
+		calls := &cfg.POCSAG.Calls
+		// Where a password may be asked for, a plain call must not pass because none is known.
+		calls.Subscriptions = slices.DeleteFunc(calls.Subscriptions, func(s pocsag.Subscription) bool { return s.Auth == pocsag.AuthPassword || s.Mixed })
+	}
+	return cfg, problems
+}
+
+func parse(main File, readKeys func(*builder, *table) Problems) (*Config, Problems) {
 	r := &report{file: main.Path}
 	root := openTable(main, r)
 	if root == nil {
@@ -76,7 +96,7 @@ func Parse(main File, readKeys func(path string) (File, error)) (*Config, Proble
 	b.readSiren(root)
 	b.readInputs(root)
 	b.readSensors(root)
-	keyProblems := b.readKeys(root, readKeys)
+	keyProblems := readKeys(b, root)
 	b.readPOCSAG(root.child("pocsag"))
 	b.readTETRA(root.child("tetra"))
 	b.readService(root.child("service"))
@@ -161,6 +181,9 @@ func (b *builder) readService(t *table) {
 	}
 	b.Service = &Service{}
 	b.Service.Port, b.Service.Baud = b.port(t, 115200)
+	if v := t.get("port"); v.given() && strings.EqualFold(strings.TrimSpace(v.text), PiHeader) {
+		b.Service.Port = PiHeader
+	}
 	b.Service.Idle = t.get("idle").duration(10*time.Minute, time.Second, time.Hour)
 	t.done()
 }

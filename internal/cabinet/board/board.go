@@ -31,6 +31,9 @@ type driver interface {
 type wiring struct {
 	level func(line int, level bool)
 	fail  func(error)
+	// lack is told of an input or a lamp that cannot be had, and then of nil. The driver works on without
+	// those pins. If lack is nil itself, the driver does not open without them.
+	lack func(error)
 }
 
 // Report hands an event to the control loop, and gives up when ctx ends.
@@ -42,7 +45,7 @@ type Board struct {
 	outputs map[string]*output
 	report  Report
 
-	switches chan station.Switch
+	switches chan command
 	limits   atomic.Pointer[Limits]
 	overflow chan error
 	health   chan station.Health
@@ -54,28 +57,38 @@ type Board struct {
 	hangUp   context.CancelFunc
 }
 
+// command is a switching or, for an arm output that is on, its next pulse.
+type command struct {
+	station.Switch
+	pulse bool
+}
+
 type output struct {
 	config.Output
 	limit  time.Duration // 0 for outputs that no program drives
 	on     bool          // what the station wants
 	driven bool          // the pin may be on
 	cutAt  time.Time
+	fallAt time.Time // the end of an arm output's pulse
 }
 
-// Open switches every output off and starts to report the inputs.
+// Open switches every output off and starts to report the inputs. It fails unless it gets every pin.
 func Open(cfg config.Board, limits Limits, report Report) (*Board, error) {
 	b := newBoard(cfg, limits, report)
-	if err := b.connect(); err != nil {
+	if err := b.connect(false); err != nil {
 		return nil, err
 	}
+	b.tellLack(nil)
 	b.start()
 	return b, nil
 }
 
-// Await is for pins that Open has not found. It reports them as failed, for that cause, until they appear.
-func Await(cfg config.Board, limits Limits, report Report, cause error) *Board {
+// Await is Open for pins that have worked. It reports what it cannot get, and keeps trying.
+func Await(cfg config.Board, limits Limits, report Report) *Board {
 	b := newBoard(cfg, limits, report)
-	offer(b.health, station.Health{Part: station.PartBoard, Failure: cause.Error()})
+	if err := b.connect(true); err != nil {
+		offer(b.health, station.Health{Part: station.PartBoard, Failure: err.Error()})
+	}
 	b.start()
 	return b
 }
@@ -83,7 +96,7 @@ func Await(cfg config.Board, limits Limits, report Report, cause error) *Board {
 func newBoard(cfg config.Board, limits Limits, report Report) *Board {
 	b := &Board{
 		cfg: cfg, outputs: map[string]*output{}, report: report,
-		switches: make(chan station.Switch, queueLength), overflow: make(chan error, 1), health: make(chan station.Health, 16),
+		switches: make(chan command, queueLength), overflow: make(chan error, 1), health: make(chan station.Health, 16),
 	}
 	for _, o := range cfg.Outputs {
 		b.outputs[o.Name] = &output{Output: o}
@@ -100,9 +113,16 @@ func (b *Board) start() {
 }
 
 // Set switches an output. It never blocks.
-func (b *Board) Set(s station.Switch) {
+func (b *Board) Set(s station.Switch) { b.queue(command{Switch: s}) }
+
+// Pulse gives an arm output its next pulse, if it is on; Set gives it the first. It never blocks.
+func (b *Board) Pulse(output string) {
+	b.queue(command{Switch: station.Switch{Output: output}, pulse: true})
+}
+
+func (b *Board) queue(c command) {
 	select {
-	case b.switches <- s:
+	case b.switches <- c:
 	default:
 		offer(b.overflow, fmt.Errorf("the board is %d switchings behind", queueLength))
 	}
@@ -117,6 +137,24 @@ func (b *Board) Close() { failsafe.Within(closeWithin, b.stop) }
 // Off switches every output off from outside the daemon.
 func Off(cfg config.Board) error {
 	cfg.Inputs = nil
+	return openAndClose(cfg)
+}
+
+// Release stops driving the outputs, from outside the daemon. A rig has no such state, and gets the low level.
+func Release(cfg config.Board) error {
+	outputs := cfg.Outputs
+	cfg.Outputs, cfg.Inputs = nil, nil
+	for _, o := range outputs {
+		if cfg.Driver == "rig" {
+			cfg.Outputs = append(cfg.Outputs, config.Output{Line: o.Line})
+		} else {
+			cfg.Inputs = append(cfg.Inputs, config.Input{Line: o.Line})
+		}
+	}
+	return openAndClose(cfg)
+}
+
+func openAndClose(cfg config.Board) error {
 	d, err := openDriver(cfg, nil)
 	if err == nil {
 		d.close()
@@ -132,10 +170,10 @@ func openDriver(cfg config.Board, w *wiring) (driver, error) {
 	return openGPIO(cfg, w)
 }
 
-func (b *Board) connect() error {
+func (b *Board) connect(partly bool) error {
 	ctx, cancel := context.WithCancel(context.Background())
 	failures := make(chan error, 1)
-	d, err := openDriver(b.cfg, &wiring{
+	w := &wiring{
 		fail: func(err error) { offer(failures, err) },
 		level: func(line int, level bool) {
 			for _, in := range b.cfg.Inputs {
@@ -144,7 +182,11 @@ func (b *Board) connect() error {
 				}
 			}
 		},
-	})
+	}
+	if partly {
+		w.lack = b.tellLack
+	}
+	d, err := openDriver(b.cfg, w)
 	if err != nil {
 		cancel()
 		return err
@@ -187,14 +229,15 @@ func (b *Board) run(ctx context.Context) {
 		select {
 		case <-ctx.Done():
 			return
-		case s := <-b.switches:
-			b.apply(s)
+		case c := <-b.switches:
+			b.apply(c)
 		case <-limit.C:
+			b.endPulses()
 			err = b.overdue()
 		case err = <-b.failures:
 		case err = <-b.overflow:
 		case <-retry:
-			if b.connect() != nil {
+			if b.connect(true) != nil {
 				retry = time.After(pace.Next())
 			}
 		}
@@ -203,27 +246,44 @@ func (b *Board) run(ctx context.Context) {
 			offer(b.health, station.Health{Part: station.PartBoard, Failure: err.Error()})
 			retry = time.After(pace.Next())
 		}
-		b.armLimit(limit)
+		b.setTimer(limit)
 	}
 }
 
-func (b *Board) apply(s station.Switch) {
+func (b *Board) apply(s command) {
 	o := b.outputs[s.Output]
+	if s.pulse {
+		if o != nil && o.on {
+			b.drive(o, true)
+		}
+		return
+	}
 	if o == nil || o.on == s.On || b.driver == nil && o.Role != config.RoleLamp {
 		return
 	}
 	o.limit = (*b.limits.Load())[o.Name]
 	o.on, o.cutAt = s.On, time.Now().Add(o.limit)
-	if b.driver != nil {
+	if b.driver != nil && (o.on || o.driven) {
 		b.drive(o, o.on)
 	}
 }
 
 func (b *Board) drive(o *output, on bool) {
 	err := b.driver.set(o.Line, on != o.Invert)
+	if o.fallAt = (time.Time{}); on && o.Role == config.RoleArm {
+		o.fallAt = time.Now().Add(PulseWidth)
+	}
 	if o.driven = on || err != nil; err != nil {
 		offer(b.failures, err)
 	}
+}
+
+func (b *Board) tellLack(err error) {
+	health := station.Health{Part: station.PartPins}
+	if err != nil {
+		health.Failure = err.Error()
+	}
+	offer(b.health, health)
 }
 
 func (b *Board) tell(ctx context.Context) {

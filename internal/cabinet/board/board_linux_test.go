@@ -14,54 +14,96 @@ import (
 	"github.com/sirene/sirene/siren"
 )
 
-func TestLimitCutsAnOutputWhileNobodyListens(t *testing.T) {
-	const line, limit = 17, 200 * time.Millisecond
-	check := func(err error) {
-		t.Helper()
-		if err != nil {
-			t.Fatal(err)
-		}
-	}
+const line = 17
+
+// watched is a board with one output, whose events nobody takes until the test does.
+type watched struct {
+	*Board
+	t      *testing.T
+	levels chan bool
+	events chan station.Event
+}
+
+func openWatched(t *testing.T, role config.Role, limit time.Duration) *watched {
+	w := &watched{t: t, levels: make(chan bool, 64), events: make(chan station.Event)}
 	var lines rigline.Scanner
-	levels := make(chan bool, 8)
 	pins, err := wire.New(filepath.Join(t.TempDir(), "pins"), func(data []byte) {
 		for _, m := range lines.Scan(data) {
 			if m.Verb == rigline.Out && m.Line == line {
-				levels <- m.Level
+				w.levels <- m.Level
 			}
 		}
 	})
-	check(err)
-	defer pins.Unplug()
-	events := make(chan station.Event)
-	cfg := config.Board{Driver: "rig", Port: pins.Path, Baud: 115200, Outputs: []config.Output{{Name: "siren", Line: line, Role: config.RoleSiren}}}
-	b, err := Open(cfg, Limits{"siren": limit}, func(ctx context.Context, e station.Event) {
+	if err != nil {
+		t.Fatal(err)
+	}
+	t.Cleanup(pins.Unplug)
+	cfg := config.Board{Driver: "rig", Port: pins.Path, Baud: 115200, Outputs: []config.Output{{Name: "x", Line: line, Role: role}}}
+	if w.Board, err = Open(cfg, Limits{"x": limit}, func(ctx context.Context, e station.Event) {
 		select {
-		case events <- e:
+		case w.events <- e:
 		case <-ctx.Done():
 		}
-	})
-	check(err)
-	defer b.Close()
+	}); err != nil {
+		t.Fatal(err)
+	}
+	t.Cleanup(w.Close)
+	w.goes(false)
+	return w
+}
 
-	ordered := time.Now()
-	b.Set(station.Switch{Output: "siren", On: true})
-	for _, want := range []bool{false, true, false} {
+func (w *watched) goes(levels ...bool) {
+	w.t.Helper()
+	for _, want := range levels {
 		select {
-		case level := <-levels:
+		case level := <-w.levels:
 			if level != want {
-				t.Fatalf("the line has become %v", level)
+				w.t.Fatalf("the line has become %v", level)
 			}
-		case <-time.After(time.Minute):
-			t.Fatalf("the line has not become %v", want)
+		case <-time.After(10 * time.Second):
+			w.t.Fatalf("the line has not become %v", want)
 		}
 	}
-	if after := time.Since(ordered); after < limit {
-		t.Errorf("the output is off after %v", after)
+}
+
+func (w *watched) reportsCutOff() {
+	w.t.Helper()
+	for giveUp := time.After(10 * time.Second); ; {
+		select {
+		case e := <-w.events:
+			if strings.Contains(e.(station.Health).Failure, "cut it off") {
+				return
+			}
+		case <-giveUp:
+			w.t.Fatal("the board reports no cut-off")
+		}
 	}
-	<-events // the opening
-	if health := (<-events).(station.Health); !strings.Contains(health.Failure, "cut it off") {
-		t.Errorf("the board reports %+v", health)
+}
+
+func TestLimitCutsAnOutputWhileNobodyListens(t *testing.T) {
+	const limit = 200 * time.Millisecond
+	w, ordered := openWatched(t, config.RoleSiren, limit), time.Now()
+	w.Set(station.Switch{Output: "x", On: true})
+	if w.goes(true, false); time.Since(ordered) < limit {
+		t.Errorf("the output is off after %v", time.Since(ordered))
+	}
+	w.reportsCutOff()
+}
+
+func TestAnArmOutputFallsByItselfAndPulsesNoLongerThanItsLimit(t *testing.T) {
+	w := openWatched(t, config.RoleArm, 4*PulseWidth)
+	w.Pulse("x") // it is not on
+	w.Set(station.Switch{Output: "x", On: true})
+	w.goes(true, false)
+	w.Pulse("x")
+	w.goes(true, false)
+	w.reportsCutOff()
+	for range 10 { // also once the board has opened again
+		w.Pulse("x")
+		time.Sleep(100 * time.Millisecond)
+	}
+	for len(w.levels) > 0 {
+		w.goes(false)
 	}
 }
 
@@ -69,12 +111,13 @@ func TestLimitsFollowTheLongestClosureUpToACeiling(t *testing.T) {
 	cfg := &config.Config{}
 	cfg.Board.Outputs = []config.Output{
 		{Name: "siren", Role: config.RoleSiren}, {Name: "endless", Role: config.RoleSiren}, {Name: "heartbeat", Role: config.RoleHeartbeat},
+		{Name: "arm", Role: config.RoleArm},
 	}
 	cfg.Siren.Programs = []siren.Program{
 		{Output: "siren", Steps: []time.Duration{2 * time.Second, time.Minute, 12 * time.Second}},
 		{Output: "endless", Steps: []time.Duration{time.Hour}},
 	}
-	if got := LimitsFor(cfg); len(got) != 2 || got["siren"] != 13*time.Second || got["endless"] != 121*time.Second {
+	if got := LimitsFor(cfg); len(got) != 3 || got["arm"] != 305*time.Second || got["siren"] != 13*time.Second || got["endless"] != 121*time.Second {
 		t.Errorf("the limits are %v", got)
 	}
 }

@@ -9,6 +9,8 @@ import (
 
 	"github.com/warthog618/go-gpiocdev"
 	"golang.org/x/sys/unix"
+
+	"github.com/sirene/sirene/internal/cabinet/raspberry"
 )
 
 // consumer is the name under which the kernel lists our lines.
@@ -17,7 +19,7 @@ const consumer = "sirene"
 // Request asks for a line of a chip that is named by its device, by a link to that, or by its label.
 // A chip that has vanished can return under another number, and only the last two then still find it.
 func Request(chip string, line int, options ...gpiocdev.LineReqOption) (*gpiocdev.Line, error) {
-	device, err := findChip(chip)
+	device, err := findChip(raspberry.Chip(chip))
 	if err != nil {
 		return nil, Explain(chip, line, err)
 	}

@@ -1,7 +1,9 @@
 package board
 
 import (
+	"cmp"
 	"context"
+	"sync"
 	"time"
 
 	"github.com/warthog618/go-gpiocdev"
@@ -15,81 +17,117 @@ import (
 // that of the mains, so hum on a wire cannot pass for a steady level.
 const pollEvery = 9 * time.Millisecond
 
+// lookEvery rounds of the poll, it tries again for lines that it lacks, and notices that a chip with no inputs has gone.
+const lookEvery = 50
+
 type gpio struct {
-	chip    string
+	cfg    config.Board
+	inputs map[int]*gpiocdev.Line // the poll's, once that runs
+	stop   func()
+
+	mu      sync.Mutex // covers the rest
 	outputs map[int]*gpiocdev.Line
-	inputs  map[int]*gpiocdev.Line
-	stop    func()
+	levels  map[int]bool // what each output is to have, also while its line is lacking
 }
 
+// Without a bias of its own, a pin would keep the one that the board or an earlier configuration has given it.
 var biases = map[string]gpiocdev.LineBias{
-	"pull-down": gpiocdev.WithPullDown, "pull-up": gpiocdev.WithPullUp, "none": gpiocdev.WithBiasAsIs,
+	"pull-down": gpiocdev.WithPullDown, "pull-up": gpiocdev.WithPullUp, "none": gpiocdev.WithBiasDisabled, "": gpiocdev.WithBiasAsIs,
 }
 
 func openGPIO(cfg config.Board, w *wiring) (driver, error) {
-	g := &gpio{chip: cfg.Chip, outputs: map[int]*gpiocdev.Line{}, inputs: map[int]*gpiocdev.Line{}, stop: func() {}}
-	var first error
-	request := func(lines map[int]*gpiocdev.Line, offset int, options ...gpiocdev.LineReqOption) {
-		line, err := Request(cfg.Chip, offset, options...)
-		if err == nil {
-			lines[offset] = line
-		} else if first == nil {
-			first = err
-		}
-	}
-	// One pin that cannot be had must not keep the others on.
+	g := &gpio{cfg: cfg, outputs: map[int]*gpiocdev.Line{}, inputs: map[int]*gpiocdev.Line{}, levels: map[int]bool{}, stop: func() {}}
 	for _, o := range cfg.Outputs {
-		request(g.outputs, o.Line, gpiocdev.AsOutput(bit(o.Invert)))
+		g.levels[o.Line] = o.Invert
 	}
-	for _, in := range cfg.Inputs {
-		request(g.inputs, in.Line, gpiocdev.AsInput, biases[in.Bias])
-	}
-	if first != nil {
+	vital, lacking := g.request()
+	partly := w != nil && w.lack != nil && len(g.outputs)+len(g.inputs) > 0
+	if vital != nil || lacking != nil && !partly {
 		g.close()
-		return nil, first
+		return nil, cmp.Or(vital, lacking)
+	}
+	if partly {
+		w.lack(lacking)
 	}
 	if w != nil {
-		g.stop = failsafe.Start(func(ctx context.Context) { g.poll(ctx, w) })
+		g.stop = failsafe.Start(func(ctx context.Context) { w.fail(g.poll(ctx, w, lacking != nil)) })
 	}
 	return g, nil
 }
 
-func (g *gpio) set(line int, level bool) error {
-	if err := g.outputs[line].SetValue(bit(level)); err != nil {
-		return Explain(g.chip, line, err)
+// request asks for every line that it does not yet have: one that cannot be had must not keep the others on.
+// It returns the first failure among those that a program needs, and among the rest.
+func (g *gpio) request() (vital, lacking error) {
+	g.mu.Lock()
+	defer g.mu.Unlock()
+	request := func(first *error, lines map[int]*gpiocdev.Line, offset int, options ...gpiocdev.LineReqOption) {
+		if lines[offset] != nil {
+			return
+		}
+		if line, err := Request(g.cfg.Chip, offset, options...); err == nil {
+			lines[offset] = line
+		} else if *first == nil {
+			*first = err
+		}
+	}
+	for _, o := range g.cfg.Outputs {
+		first := &vital
+		if o.Role == config.RoleLamp {
+			first = &lacking
+		}
+		request(first, g.outputs, o.Line, gpiocdev.AsOutput(bit(g.levels[o.Line])))
+	}
+	for _, in := range g.cfg.Inputs {
+		request(&lacking, g.inputs, in.Line, gpiocdev.AsInput, biases[in.Bias])
+	}
+	return vital, lacking
+}
+
+func (g *gpio) set(offset int, level bool) error {
+	g.mu.Lock()
+	defer g.mu.Unlock()
+	g.levels[offset] = level
+	if line := g.outputs[offset]; line != nil {
+		if err := line.SetValue(bit(level)); err != nil {
+			return Explain(g.cfg.Chip, offset, err)
+		}
 	}
 	return nil
 }
 
-func (g *gpio) poll(ctx context.Context, w *wiring) {
-	const outputsEvery = 50 // rounds; only to notice that a chip with no inputs has gone
+// poll returns when ctx has ended, or the chip has failed.
+func (g *gpio) poll(ctx context.Context, w *wiring, lacks bool) error {
 	ticker := time.NewTicker(pollEvery)
 	defer ticker.Stop()
 	last := map[int]int{}
 	for round := 1; ; round++ {
 		select {
 		case <-ctx.Done():
-			return
+			return ctx.Err()
 		case <-ticker.C: // the first wait also lets a bias charge its wire
 		}
 		for offset, line := range g.inputs {
 			value, err := line.Value()
 			if err != nil {
-				w.fail(Explain(g.chip, offset, err))
-				return
+				return Explain(g.cfg.Chip, offset, err)
 			}
 			if before, known := last[offset]; !known || before != value {
 				last[offset] = value
 				w.level(offset, value != 0)
 			}
 		}
-		if round%outputsEvery != 0 {
+		if round%lookEvery != 0 {
 			continue
 		}
-		for offset, line := range g.outputs {
+		for offset, line := range g.outputs { // only this goroutine adds to them
 			if _, err := line.Value(); err != nil {
-				w.fail(Explain(g.chip, offset, err))
-				return
+				return Explain(g.cfg.Chip, offset, err)
+			}
+		}
+		if lacks {
+			if _, lacking := g.request(); lacking == nil {
+				lacks = false
+				w.lack(nil)
 			}
 		}
 	}

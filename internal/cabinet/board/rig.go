@@ -37,6 +37,9 @@ func openRig(cfg config.Board, w *wiring) (driver, error) {
 		port.Close()
 		return nil, err
 	}
+	if w != nil && w.lack != nil {
+		w.lack(nil) // a rig has all its pins or none
+	}
 	if w != nil {
 		failsafe.Go(func() { w.fail(r.listen(w)) })
 	}

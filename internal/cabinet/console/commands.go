@@ -65,7 +65,7 @@ var commands = []command{
 	{name: "get", help: "print the configuration, but never the keys", run: get},
 	{name: "stage", run: stage},
 	{name: "apply", question: "The configuration will be replaced.", run: apply},
-	{name: "keep", help: "confirm a configuration that has turned an output over", run: keep},
+	{name: "keep", help: "confirm a configuration that changes an output's polarity or a siren pin's job", run: keep},
 	{name: "restore", help: "go back to the previous configuration and keys", question: "The configuration will be replaced.", run: restore},
 }
 
@@ -227,8 +227,12 @@ func stage(s *session, r request) (response, error) {
 	for _, warning := range next.Warnings {
 		result.Warnings = append(result.Warnings, warning.String())
 	}
-	for _, name := range reconfigure.TrialOf(s.cabinet.Running().Config, next.Config).Turned {
+	trial := reconfigure.TrialOf(s.cabinet.Running(), next.Config)
+	for _, name := range trial.Turned {
 		result.Warnings = append(result.Warnings, fmt.Sprintf("WARNING: output %s changes its level at once. If invert is wrong for its relay, that switches it ON.", name))
+	}
+	for _, line := range trial.Reassigned {
+		result.Warnings = append(result.Warnings, fmt.Sprintf("WARNING: line %d has driven a siren or aux output, and gets another job. If that relay is still wired to it, it can stay ON without a limit.", line))
 	}
 	result.Text = strings.Join(result.Warnings, "\n")
 	return result, nil
@@ -260,7 +264,13 @@ func (s *session) install(next reconfigure.Checked) (response, error) {
 		text += fmt.Sprintf("\nIt changes [service]: log in again within 60 s, at %d bit/s, or the old one comes back.", next.Config.Service.Baud)
 	}
 	if trial.Turned != nil {
-		text += "\nIt has turned an output over. If all is silent, give the command keep within 60 s. Otherwise the old one comes back: then, or at once with stop."
+		text += "\nIt changes an output's polarity."
+	}
+	if trial.Reassigned != nil {
+		text += "\nIt gives a siren's pin another job. Silence does not prove that right: check that the wire has been moved."
+	}
+	if trial.MaySound() {
+		text += "\nIf all is silent and the siren's relay is open, give the command keep within 60 s. Otherwise the old one comes back: then, or at once with stop."
 	}
 	return response{Text: text}, err
 }
@@ -268,14 +278,15 @@ func (s *session) install(next reconfigure.Checked) (response, error) {
 func stop(s *session, _ request) (response, error) {
 	result := s.do(station.StopAll{})
 	if s.cabinet.Reject() {
-		result.Text += "\nThe configuration that turned an output over is taken back."
+		result.Text += "\nThe configuration that was on trial is taken back."
 	}
 	return result, nil
 }
 
 func keep(s *session, _ request) (response, error) {
-	if !s.cabinet.Keep() {
-		return response{}, errors.New("no change of an output's polarity is on trial; status shows which configuration is in force")
+	onTrial, err := s.cabinet.Keep()
+	if !onTrial {
+		return response{}, errors.New("no change of a pin or its polarity is on trial; status shows which configuration is in force")
 	}
-	return response{Text: "The new polarity stays."}, nil
+	return response{Text: "The new configuration stays."}, err
 }

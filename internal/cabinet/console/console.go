@@ -9,6 +9,7 @@ import (
 
 	"github.com/sirene/sirene/config"
 	"github.com/sirene/sirene/internal/cabinet/backoff"
+	"github.com/sirene/sirene/internal/cabinet/raspberry"
 	"github.com/sirene/sirene/internal/cabinet/reconfigure"
 	"github.com/sirene/sirene/internal/record"
 	"github.com/sirene/sirene/internal/serialport"
@@ -34,9 +35,9 @@ type Cabinet interface {
 	// Install applies and stores a configuration. It says why it waits, and gives that up when ctx ends.
 	Install(ctx context.Context, next reconfigure.Checked, waiting func(why string)) (reconfigure.Trial, error)
 	// LoggedIn and Keep give a configuration on trial the proofs that it needs. Reject
-	// takes back one that has turned an output over. The last two report whether there was one.
+	// takes back one that could hold a siren on. The last two report whether there was one.
 	LoggedIn(via config.Service)
-	Keep() bool
+	Keep() (bool, error)
 	Reject() bool
 }
 
@@ -53,23 +54,28 @@ func New(cabinet Cabinet, stateDir string) *Console {
 	return &Console{cabinet: cabinet, password: newPassword(stateDir), jobs: make(chan struct{}, 2)}
 }
 
-// Run serves until ctx ends. It reopens a port that fails, and tells failed why.
-func (c *Console) Run(ctx context.Context, failed func(error)) {
+// Run serves until ctx ends. It reopens a port that fails, and tells changed why, or nil once it is open.
+func (c *Console) Run(ctx context.Context, changed func(error)) {
 	pace := backoff.Backoff{First: 100 * time.Millisecond, Last: 2 * time.Second}
 	for lastFailure := ""; ctx.Err() == nil; {
 		settings := c.cabinet.Port()
 		if settings != nil {
-			err := c.serve(ctx, *settings)
+			err := c.serve(ctx, *settings, func() { changed(nil) })
 			if err == nil {
 				continue
 			}
 			if err.Error() != lastFailure {
 				lastFailure = err.Error()
-				failed(err)
+				changed(err)
 			}
 		}
 		pace.Sleep(ctx)
 	}
+}
+
+// Open opens a service port.
+func Open(settings config.Service) (*serialport.Port, error) {
+	return serialport.Open(raspberry.Port(settings.Port), serialport.Options{Baud: settings.Baud})
 }
 
 // line is one opening of the port, with the two that may be talking on it.
@@ -80,12 +86,13 @@ type line struct {
 }
 
 // serve returns nil when ctx has ended or the port's settings have changed.
-func (c *Console) serve(ctx context.Context, settings config.Service) error {
-	port, err := serialport.Open(settings.Port, serialport.Options{Baud: settings.Baud})
+func (c *Console) serve(ctx context.Context, settings config.Service, opened func()) error {
+	port, err := Open(settings)
 	if err != nil {
 		return err
 	}
 	defer port.Close()
+	opened()
 	newSession := func() *session { return &session{Console: c, settings: settings} }
 	l := &line{}
 	l.tool = &frames{line: l, newSession: newSession}

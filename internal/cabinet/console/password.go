@@ -50,6 +50,19 @@ func newPassword(stateDir string) *password {
 	return &password{path: filepath.Join(stateDir, passwordFile), lastTry: time.Now()}
 }
 
+// CheckPassword fails if a state folder's password file is damaged, so that nobody can log in.
+func CheckPassword(stateDir string) error {
+	p := newPassword(stateDir)
+	if _, _, err := store.Load[storedPassword](p.path); err != nil {
+		return p.unreadable()
+	}
+	return nil
+}
+
+func (p *password) unreadable() error {
+	return fmt.Errorf("the password file cannot be read; remove %s on the board, and set a new password", p.path)
+}
+
 // isSet counts a damaged file as a password, or damage would open the cabinet to anyone.
 func (p *password) isSet() bool {
 	_, found, err := store.Load[storedPassword](p.path)
@@ -79,7 +92,7 @@ func (p *password) verify(text string) error {
 	defer p.mu.Unlock()
 	stored, found, err := store.Load[storedPassword](p.path)
 	if err != nil || !found {
-		return fmt.Errorf("the password file cannot be read; remove %s on the board, and set a new password", p.path)
+		return p.unreadable()
 	}
 	p.failures = max(p.failures, stored.Failures)
 	left := time.Until(p.lastTry.Add(waitAfter(p.failures)))

@@ -29,13 +29,13 @@ func (d *daemon) Recent(after uint64) ([]record.Record, uint64) { return d.recen
 
 func (d *daemon) Journal(f record.Filter) (record.Page, error) {
 	d.disk.settle()
-	return journal.Read(d.stateDir, f)
+	return journal.Read(d.home.StateDir, f)
 }
 
 func (d *daemon) Running() reconfigure.Checked { return *d.running.Load() }
 
 func (d *daemon) Offer(config, keys []byte) (reconfigure.Checked, error) {
-	return reconfigure.Offer(d.configPath, d.Running(), config, keys)
+	return reconfigure.Offer(d.home.Path, d.Running(), config, keys)
 }
 
-func (d *daemon) Previous() (reconfigure.Checked, error) { return reconfigure.Previous(d.configPath) }
+func (d *daemon) Previous() (reconfigure.Checked, error) { return reconfigure.Previous(d.home.Path) }

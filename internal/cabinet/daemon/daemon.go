@@ -17,12 +17,12 @@ import (
 
 	"github.com/rs/zerolog"
 
+	"github.com/sirene/sirene/internal/cabinet/backoff"
 	"github.com/sirene/sirene/internal/cabinet/console"
 	"github.com/sirene/sirene/internal/cabinet/reconfigure"
 	"github.com/sirene/sirene/internal/cabinet/store"
 	"github.com/sirene/sirene/internal/failsafe"
 	"github.com/sirene/sirene/internal/record"
-	"github.com/sirene/sirene/internal/serialport"
 	"github.com/sirene/sirene/internal/station"
 	"github.com/sirene/sirene/internal/version"
 )
@@ -30,9 +30,9 @@ import (
 const eventQueue = 256
 
 type daemon struct {
-	configPath, stateDir string
-	started              time.Time
-	running              atomic.Pointer[reconfigure.Checked]
+	home    reconfigure.Home
+	started time.Time
+	running atomic.Pointer[reconfigure.Checked]
 
 	events  chan station.Event
 	errands chan func() // for the control loop to run
@@ -44,12 +44,14 @@ type daemon struct {
 	recent   recent
 	watchdog *watchdog
 	changes  changes
+	service  serviceHealth
 
 	// Owned by the control loop.
 	station *station.Station
 	devices devices
 	health  map[station.Part]string
 	beat    bool
+	arm     arm
 }
 
 // Run is the daemon, until ctx ends. An error means that it did not start.
@@ -73,37 +75,37 @@ func Run(ctx context.Context, configPath, stateDir string, logTo io.Writer) erro
 	if isNew {
 		defer func() { _ = os.Remove(stateDir) }() // which works only if a failed start has left it empty
 	}
-	rolledBack, rollbackErr := reconfigure.Rollback(configPath)
-	checked, err := reconfigure.Load(configPath)
+	home := homeOf(configPath, stateDir)
+	if confirmed, pending := home.Confirmed(); pending {
+		_ = settleUnconfirmed(home, confirmed) // a board that cannot be had shows as a fault
+	}
+	found, err := home.Find()
 	if err != nil {
-		_, _ = offRemembered(stateDir) // the error at hand is the one to mend
+		_, _ = offRemembered(home) // the error at hand is the one to mend
 		return err
 	}
 
 	d := &daemon{
-		configPath: configPath, stateDir: stateDir, started: time.Now(),
+		home: home, started: time.Now(),
 		events: make(chan station.Event, eventQueue), errands: make(chan func()), done: make(chan struct{}),
 		logSink: newLogSink(), health: map[station.Part]string{},
 	}
-	d.running.Store(&checked)
 	d.log = newLogger(d.logSink, logTo)
-	if err := d.start(checked); err != nil {
+	if err := d.start(found); err != nil {
 		return err
 	}
 	// Only now, so that a failed start says one line and no more.
 	defer d.logSink.start(logTo)()
-	for _, warning := range checked.Warnings {
+	for _, warning := range d.Running().Warnings {
 		d.log.Warn().Msg(warning.String())
 	}
-	switch {
-	case rollbackErr != nil:
-		d.note(record.Config, "a change was cut short, and cannot be undone: "+rollbackErr.Error())
-	case rolledBack:
+	if found.RolledBack {
 		d.note(record.Config, "a change was cut short or not confirmed, so the old configuration is back")
 	}
 
+	stopRecovery := d.startRecovery()
 	stopConsole := failsafe.Start(func(ctx context.Context) {
-		console.New(d, stateDir).Run(ctx, func(err error) { d.log.Warn().Err(err).Msg("the service port has failed") })
+		console.New(d, stateDir).Run(ctx, d.servicePortChanged)
 	})
 	defer context.AfterFunc(ctx, failsafe.Release)() // even if the loop hangs
 	d.loop(ctx)
@@ -113,29 +115,26 @@ func Run(ctx context.Context, configPath, stateDir string, logTo io.Writer) erro
 	d.note(record.Stop, context.Cause(ctx).Error())
 	d.disk.saveState(d.station.Save(d.now()))
 	d.devices.stopAll()
+	failsafe.Within(flushWithin, func() { _, _, _ = offConfirmed(home) }) // "sirene off" follows, and tells of a failure
 	stopConsole()
+	stopRecovery()
 	d.disk.close()
 	d.watchdog.close()
 	return nil
 }
 
-func (d *daemon) start(checked reconfigure.Checked) error {
-	cfg := checked.Config
-	if err := d.switchDevices(nil, cfg, false); err != nil { // the outputs go off first
+func (d *daemon) start(found reconfigure.Found) error {
+	checked, err := d.openAtStart(found) // the outputs go off first
+	if err != nil {
 		d.devices.stopAll()
 		return err
 	}
-	if s := cfg.Service; s != nil {
-		if err := tryPort(s.Port, s.Baud); isLasting(err) {
-			d.devices.stopAll()
-			return err
-		}
-	}
+	d.running.Store(&checked)
+	cfg := checked.Config
 	var saved savedState
-	d.disk, saved = openDisk(d.stateDir)
+	d.disk, saved = openDisk(d.home.StateDir)
 	var seed [32]byte
 	_, _ = crand.Read(seed[:]) // never fails
-	var err error
 	if d.station, err = station.New(d.now(), cfg, rand.New(rand.NewChaCha8(seed)), saved.state, saved.memory); err != nil {
 		d.devices.stopAll()
 		return err
@@ -147,15 +146,29 @@ func (d *daemon) start(checked reconfigure.Checked) error {
 	return nil
 }
 
-// isLasting tells a port that is wrongly named, or another's, from one that is merely not plugged in.
-func isLasting(err error) bool {
-	return errors.Is(err, serialport.ErrBusy) || errors.Is(err, serialport.ErrNotSerial)
-}
-
-func tryPort(path string, baud int) error {
-	port, err := serialport.Open(path, serialport.Options{Baud: baud})
-	if err == nil {
-		port.Close()
+// openAtStart returns the configuration whose devices it has opened, or waits for.
+func (d *daemon) openAtStart(found reconfigure.Found) (reconfigure.Checked, error) {
+	checked, p := found.Checked, patience{board: backoff.Strict, rest: backoff.Unplugged}
+	_, hasDriven := loadRemembered(d.home.StateDir)
+	if found.Worked || hasDriven {
+		p.rest = backoff.Unlimited
 	}
-	return err
+	// Pins that have never worked here may be a wrong name, and then the last good ones are the better choice.
+	if found.HasRun || d.home.Drove(checked.Config.Board) || !found.Worked && hasDrivenDevice(d.home.StateDir, checked.Config.Board) {
+		p.board = backoff.Unlimited
+	}
+	err := d.switchDevices(nil, checked.Config, p)
+	if err != nil && found.Worked {
+		good, ok := d.home.LastGood()
+		if !ok {
+			return checked, err
+		}
+		checked = good
+		checked.Failure = reconfigure.OnCopy(err.Error())
+		err = d.switchDevices(nil, checked.Config, unlimited)
+	}
+	if err != nil {
+		return checked, err
+	}
+	return checked, d.tryServicePort(checked.Config.Service, p.rest)
 }

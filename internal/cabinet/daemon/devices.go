@@ -1,8 +1,6 @@
 package daemon
 
 import (
-	"errors"
-	"io/fs"
 	"reflect"
 
 	"github.com/sirene/sirene/config"
@@ -40,11 +38,18 @@ func needsOf(cfg *config.Config) needs {
 	return n
 }
 
+// patience is apart for the board, since without it no path can alarm.
+type patience struct{ board, rest backoff.Patience }
+
+var (
+	strict    = patience{backoff.Strict, backoff.Strict}
+	unlimited = patience{backoff.Unlimited, backoff.Unlimited}
+)
+
 // switchDevices goes from one configuration to another, and leaves alone what
 // they share, so that no call is lost on those paths. After an error some
-// devices are closed, and switching back opens them again. Unless strict, a
-// device that is not plugged in is waited for.
-func (d *daemon) switchDevices(from, to *config.Config, strict bool) (err error) {
+// devices are closed, and switching back opens them again.
+func (d *daemon) switchDevices(from, to *config.Config, p patience) (err error) {
 	dev, before, after := &d.devices, needsOf(from), needsOf(to)
 	// All are closed before any is opened, since pins and ports may change hands.
 	if !reflect.DeepEqual(before.source, after.source) {
@@ -59,7 +64,7 @@ func (d *daemon) switchDevices(from, to *config.Config, strict bool) (err error)
 	stop(&dev.stopSensors)
 
 	if dev.board == nil {
-		if dev.board, err = d.openBoard(to, strict); err != nil {
+		if dev.board, err = d.openBoard(to, p.board); err != nil {
 			return err
 		}
 		failsafe.Arm(dev.board.Close)
@@ -67,28 +72,25 @@ func (d *daemon) switchDevices(from, to *config.Config, strict bool) (err error)
 		dev.board.SetLimits(board.LimitsFor(to))
 	}
 	if dev.radio == nil && to.TETRA != nil {
-		if dev.radio, err = startRadio(to.TETRA, strict, d.report); err != nil {
+		if dev.radio, err = startRadio(to.TETRA, p.rest, d.report); err != nil {
 			return err
 		}
 	}
 	if dev.stopSource == nil && to.POCSAG != nil {
-		if dev.stopSource, err = source.Start(to.POCSAG, to.Board.Chip, d.patience(to, strict), d.log, d.report); err != nil {
+		if dev.stopSource, err = source.Start(to.POCSAG, to.Board.Chip, p.rest, d.log, d.report); err != nil {
 			return err
 		}
 	}
+	d.arm = newArm(to.Board)
 	dev.stopSensors = startSensors(to, d.report)
 	return nil
 }
 
-// openBoard waits for missing pins only if they have worked here before. Those
-// are a fault that the control room must hear of; any others are a wrong name.
-func (d *daemon) openBoard(cfg *config.Config, strict bool) (*board.Board, error) {
-	limits := board.LimitsFor(cfg)
-	pins, err := board.Open(cfg.Board, limits, d.report)
-	if !strict && errors.Is(err, fs.ErrNotExist) && hasDriven(d.stateDir, cfg.Board) {
-		return board.Await(cfg.Board, limits, d.report, err), nil
+func (d *daemon) openBoard(cfg *config.Config, p backoff.Patience) (*board.Board, error) {
+	if p == backoff.Unlimited {
+		return board.Await(cfg.Board, board.LimitsFor(cfg), d.report), nil
 	}
-	return pins, err
+	return board.Open(cfg.Board, board.LimitsFor(cfg), d.report)
 }
 
 func (dev *devices) closeBoard() {
@@ -119,14 +121,4 @@ func stop(f *func()) {
 		(*f)()
 		*f = nil
 	}
-}
-
-func (d *daemon) patience(cfg *config.Config, strict bool) backoff.Patience {
-	switch {
-	case strict:
-		return backoff.Strict
-	case hasDriven(d.stateDir, cfg.Board):
-		return backoff.Unlimited
-	}
-	return backoff.Unplugged
 }

@@ -32,6 +32,8 @@ func (d *daemon) loop(ctx context.Context) {
 			errand()
 		case <-pulse.C:
 			d.pulse()
+		case <-d.arm.due():
+			d.arm.pulse(d.devices.board)
 		}
 		due.Reset(d.station.Deadline() - time.Since(d.started))
 	}
@@ -45,9 +47,14 @@ func (d *daemon) now() station.Now {
 func (d *daemon) handle(e station.Event) []record.Record {
 	now := d.now()
 	out := d.station.Handle(now, e)
+	sounding := d.arm.outputs != nil && d.station.Sounding()
+	if sounding { // ahead of the first tone
+		d.arm.set(d.devices.board, true)
+	}
 	for _, s := range out.Switches {
 		d.devices.board.Set(s)
 	}
+	d.arm.set(d.devices.board, sounding)
 	if radio := d.devices.radio; radio != nil {
 		radio.obey(out)
 	}
@@ -81,24 +88,7 @@ func (d *daemon) pulse() {
 		}
 	}
 	d.watchClock()
-	if stateFailure, journalFailure, known := d.disk.failures(); known {
-		d.noteHealth(station.PartState, stateFailure)
-		d.noteHealth(station.PartJournal, journalFailure)
-	}
-	if d.Running().Config.POCSAG == nil { // otherwise the source tells
-		d.noteHealth(station.PartReceiver, "")
-	} else {
-		delete(d.health, station.PartReceiver)
-	}
-	d.noteHealth(station.PartLog, d.logSink.failure())
-	d.noteHealth(station.PartWatchdog, d.watchdog.failure())
-}
-
-func (d *daemon) noteHealth(part station.Part, failure string) {
-	if before, known := d.health[part]; !known || before != failure {
-		d.health[part] = failure
-		d.handle(station.Health{Part: part, Failure: failure})
-	}
+	d.watchHealth()
 }
 
 // report is how a device's goroutine reaches the loop.
@@ -112,15 +102,13 @@ func (d *daemon) report(ctx context.Context, e station.Event) {
 	}
 }
 
-// onLoop runs f on the control loop and waits for it. It reports false once the loop has ended.
-func (d *daemon) onLoop(f func()) bool {
+// onLoop runs f on the control loop and waits for it. It does nothing once the loop has ended.
+func (d *daemon) onLoop(f func()) {
 	finished := make(chan struct{})
 	select {
 	case d.errands <- func() { f(); close(finished) }:
 		<-finished
-		return true
 	case <-d.done:
-		return false
 	}
 }
 

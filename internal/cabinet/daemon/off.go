@@ -9,6 +9,7 @@ import (
 
 	"github.com/sirene/sirene/config"
 	"github.com/sirene/sirene/internal/cabinet/board"
+	"github.com/sirene/sirene/internal/cabinet/reconfigure"
 	"github.com/sirene/sirene/internal/cabinet/store"
 )
 
@@ -56,27 +57,77 @@ func loadRemembered(stateDir string) (r rememberedOutputs, found bool) {
 	return r, found
 }
 
-func hasDriven(stateDir string, b config.Board) bool {
+func hasDrivenDevice(stateDir string, b config.Board) bool {
 	last, found := loadRemembered(stateDir)
 	return found && last.sameDevice(b)
 }
 
+func homeOf(configPath, stateDir string) reconfigure.Home {
+	return reconfigure.Home{Path: configPath, StateDir: stateDir, Drove: func(b config.Board) bool {
+		last, found := loadRemembered(stateDir)
+		return found && last.sameDevice(b) && slices.Equal(last.Outputs, rememberOutputs(b).Outputs)
+	}}
+}
+
 // offRemembered returns the outputs that it has switched off, which are none if the daemon has never run.
-func offRemembered(stateDir string) (rememberedOutputs, error) {
-	r, found := loadRemembered(stateDir)
+func offRemembered(home reconfigure.Home) (rememberedOutputs, error) {
+	r, found := loadRemembered(home.StateDir)
 	if !found {
-		return rememberedOutputs{}, nil
+		good, found := home.LastGood()
+		if !found {
+			return rememberedOutputs{}, nil
+		}
+		r = rememberOutputs(good.Config.Board)
 	}
 	return r, board.Off(r.board())
+}
+
+func settleStrays(confirmed reconfigure.Checked, changed config.Board) (err error) {
+	off, release := reconfigure.Strays(confirmed, changed)
+	if len(off.Outputs) > 0 {
+		err = board.Off(off)
+	}
+	if len(release.Outputs) > 0 {
+		err = errors.Join(err, board.Release(release))
+	}
+	return err
+}
+
+// settleUnconfirmed is settleStrays for a change that the daemon has not outlived. Either file may be all that tells of its pins.
+func settleUnconfirmed(home reconfigure.Home, confirmed reconfigure.Checked) error {
+	last, _ := loadRemembered(home.StateDir)
+	named, _, _ := config.Salvage(home.Path) // what cannot be read names no pin
+	return errors.Join(settleStrays(confirmed, last.board()), settleStrays(confirmed, named))
+}
+
+// offConfirmed switches off by the configuration from before a change that is not final, if there is one. What the change calls off may be on.
+func offConfirmed(home reconfigure.Home) (names []string, pending bool, err error) {
+	confirmed, pending := home.Confirmed()
+	if !pending {
+		return nil, false, nil
+	}
+	err = settleUnconfirmed(home, confirmed)
+	return outputNames(confirmed.Config.Board), true, errors.Join(err, board.Off(confirmed.Config.Board))
+}
+
+func outputNames(b config.Board) (names []string) {
+	for _, o := range b.Outputs {
+		names = append(names, o.Name)
+	}
+	return names
 }
 
 // Off switches off, from outside the daemon, the outputs that it last drove and
 // those that the configuration names, however broken that is. It returns their names.
 func Off(configPath, stateDir string) ([]string, error) {
-	last, lastErr := offRemembered(stateDir)
-	var names []string
-	for _, o := range last.Outputs {
-		names = append(names, o.Name)
+	home := homeOf(configPath, stateDir)
+	if names, pending, err := offConfirmed(home); pending {
+		return names, err
+	}
+	last, lastErr := offRemembered(home)
+	names := outputNames(last.board())
+	if home.IsCutShort() { // line = 2 may be the beginning of line = 27
+		return names, lastErr
 	}
 	named, doubtful, err := config.Salvage(configPath)
 	if err != nil && names != nil {
@@ -97,8 +148,5 @@ func Off(configPath, stateDir string) ([]string, error) {
 	if doubtful = slices.DeleteFunc(doubtful, func(name string) bool { return slices.Contains(names, name) }); len(doubtful) > 0 {
 		err = errors.Join(err, fmt.Errorf("output %s was left alone, since its line or invert cannot be read; mend %s", strings.Join(doubtful, ", "), configPath))
 	}
-	for _, o := range named.Outputs {
-		names = append(names, o.Name)
-	}
-	return names, errors.Join(lastErr, err)
+	return append(names, outputNames(named)...), errors.Join(lastErr, err)
 }

@@ -16,24 +16,29 @@ const reopenAfter = 100 * time.Millisecond
 
 // radio keeps the radio's port open. The dialogue on it is the station's.
 type radio struct {
-	writes chan []byte
-	reopen chan struct{}
-	stop   func()
+	writes  chan []byte
+	reopen  chan struct{}
+	stop    func()
+	missing failure // since the start of a cabinet that has worked
 }
 
-func startRadio(cfg *config.TETRA, strict bool, report board.Report) (*radio, error) {
+func startRadio(cfg *config.TETRA, patience backoff.Patience, report board.Report) (*radio, error) {
 	open := func() (*serialport.Port, error) {
 		return serialport.Open(cfg.Port, serialport.Options{Baud: cfg.Baud, RTSCTS: cfg.RTSCTS})
 	}
 	port, err := open()
-	if err != nil && (strict || isLasting(err)) {
+	if patience.Refuses(err, !isLasting(err)) {
 		return nil, err
 	}
 	r := &radio{writes: make(chan []byte, 16), reopen: make(chan struct{}, 1)}
+	if patience == backoff.Unlimited {
+		r.missing.set(err)
+	}
 	r.stop = failsafe.Start(func(ctx context.Context) {
 		pace := backoff.Backoff{First: 250 * time.Millisecond, Last: 5 * time.Second}
 		for port, err := port, err; ; port, err = open() {
 			if err == nil {
+				r.missing.set(nil)
 				err = r.serve(ctx, port, report)
 			}
 			closed := station.RadioClosed{}

@@ -6,7 +6,6 @@ import (
 	"github.com/sirene/sirene/config"
 	"github.com/sirene/sirene/internal/cabinet/reconfigure"
 	"github.com/sirene/sirene/internal/failsafe"
-	"github.com/sirene/sirene/internal/station"
 )
 
 // trialTime is how long a change has to prove itself. Tests shorten it.
@@ -32,32 +31,33 @@ func (d *daemon) beginTrial(proofs reconfigure.Trial, old reconfigure.Checked) {
 		case t.Login:
 			d.failTrial("nobody logged in within " + trialTime.String())
 		default:
-			d.failTrial("nobody confirmed the new polarity within " + trialTime.String())
+			d.failTrial("nobody confirmed the new pins within " + trialTime.String())
 		}
 	})
 }
 
-func (d *daemon) failTrial(why string) {
+func (d *daemon) endTrial() *trial {
 	t := d.changes.trial
 	t.timer.Stop()
 	d.changes.trial = nil
-	if t.Turned != nil { // the siren may be on for as long as this waits
-		d.Do(station.StopAll{})
-	}
-	d.revert(t.old, why)
+	return t
 }
 
-func (d *daemon) prove(t *trial) {
+func (d *daemon) failTrial(why string) {
+	t := d.endTrial()
+	d.revert(t.old, why, t.MaySound())
+}
+
+// prove takes a change back that cannot be made final, while someone is still there: a restart would do so when nobody is.
+func (d *daemon) prove(t *trial) error {
 	if !t.Passed() {
-		return
+		return nil
 	}
-	t.timer.Stop()
-	d.changes.trial = nil
-	cause := "confirmed"
-	if err := reconfigure.Commit(d.configPath); err != nil {
-		cause = "confirmed, but a restart will undo it: " + err.Error()
+	err := d.commit(d.endTrial().old)
+	if err == nil {
+		d.noteChange("confirmed")
 	}
-	d.noteChange(cause)
+	return err
 }
 
 // onTrial calls f if there is a trial, and returns what f does. A change that is under way is not yet, or no longer, on trial.
@@ -73,25 +73,26 @@ func (d *daemon) LoggedIn(via config.Service) {
 	d.onTrial(func(t *trial) bool {
 		now := d.Port()
 		t.Login = t.Login && (now == nil || *now != via)
-		d.prove(t)
+		_ = d.prove(t) // the journal tells
 		return true
 	})
 }
 
-func (d *daemon) Keep() bool {
-	return d.onTrial(func(t *trial) bool {
-		turned := t.Turned != nil
-		t.Turned = nil
-		d.prove(t)
-		return turned
+func (d *daemon) Keep() (onTrial bool, err error) {
+	onTrial = d.onTrial(func(t *trial) bool {
+		maySound := t.MaySound()
+		t.Turned, t.Reassigned = nil, nil
+		err = d.prove(t)
+		return maySound
 	})
+	return onTrial, err
 }
 
 func (d *daemon) Reject() bool {
 	return d.onTrial(func(t *trial) bool {
-		if t.Turned != nil {
+		if t.MaySound() {
 			d.failTrial("stop was ordered")
 		}
-		return t.Turned != nil
+		return t.MaySound()
 	})
 }

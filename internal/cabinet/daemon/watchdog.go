@@ -2,7 +2,6 @@ package daemon
 
 import (
 	"context"
-	"sync/atomic"
 	"time"
 
 	systemd "github.com/coreos/go-systemd/v22/daemon"
@@ -14,7 +13,7 @@ import (
 type watchdog struct {
 	path   string
 	pulses chan struct{}
-	failed atomic.Pointer[error]
+	failed failure
 	stop   func()
 }
 
@@ -34,7 +33,7 @@ func startWatchdog(path string) *watchdog {
 			if device == nil {
 				device = w.open()
 			} else {
-				w.fail(device.feed())
+				w.failed.set(device.feed())
 			}
 		}
 	})
@@ -46,17 +45,15 @@ func (w *watchdog) open() *watchdogDevice {
 		return nil
 	}
 	device, err := openWatchdog(w.path)
-	w.fail(err)
+	w.failed.set(err)
 	return device
 }
-
-func (w *watchdog) fail(err error) { w.failed.Store(&err) }
 
 func (w *watchdog) feed() { offer(w.pulses, struct{}{}) }
 
 func (w *watchdog) failure() string {
-	if err := w.failed.Load(); err != nil && *err != nil {
-		return "the watchdog " + w.path + " " + (*err).Error()
+	if cause := w.failed.String(); cause != "" {
+		return "the watchdog " + w.path + " " + cause
 	}
 	return ""
 }

@@ -19,7 +19,9 @@ func Offer(path string, running Checked, data, keys []byte) (Checked, error) {
 		if !mayHoldKeys(path, running, keysPath) {
 			return config.File{}, errors.New(`cannot be set over the service port; name a file beside the configuration, as in keys = "keys.toml"`)
 		}
-		if keys == nil {
+		if keys == nil && running.Failure != "" && running.KeysPath == absolute(keysPath) {
+			return running.readKeys(keysPath) // the file may be what is damaged
+		} else if keys == nil {
 			return readKeys(keysPath)
 		}
 		return config.File{Path: keysPath, Data: keys}, nil
@@ -44,10 +46,8 @@ func pocsagOf(c Checked) config.POCSAG {
 }
 
 func mayHoldKeys(path string, running Checked, keysPath string) bool {
-	main, mainErr := filepath.Abs(path)
-	keys, keysErr := filepath.Abs(keysPath)
-	return mainErr == nil && keysErr == nil &&
-		(keys == running.KeysPath || filepath.Dir(keys) == filepath.Dir(main) && keys != main && strings.HasSuffix(strings.ToLower(keys), ".toml"))
+	main, keys := absolute(path), absolute(keysPath)
+	return running.Config.KeysFile != "" && keys == absolute(running.Config.KeysFile) || filepath.Dir(keys) == filepath.Dir(main) && keys != main && strings.HasSuffix(strings.ToLower(keys), ".toml")
 }
 
 // receivers lists the commands that may be set, with their options that take a value and those that take none.

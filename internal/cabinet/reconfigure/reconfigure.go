@@ -2,7 +2,8 @@
 // either file is touched, both are saved in an undo file, and for as long as
 // that exists a start puts them back. So a power cut leaves the old or the new.
 //
-// The saved copies lie beside the configuration, since no key may enter the state folder.
+// It also keeps a copy of the last files that ran, for a start that finds them damaged.
+// Copies with keys lie beside the configuration, since no key may enter the state folder.
 package reconfigure
 
 import (
@@ -28,6 +29,7 @@ type Files struct {
 	KeysPath string `json:"keys_path,omitempty"`
 	Keys     []byte `json:"keys,omitempty"`
 	Added    string `json:"added,omitempty"` // in an undo file: a keys file that did not exist before
+	Retired  []Pin  `json:"retired,omitempty"`
 }
 
 // Checked is files that have passed their check.
@@ -35,6 +37,7 @@ type Checked struct {
 	Files
 	Config   *config.Config
 	Warnings config.Problems
+	Failure  string // why these run in place of the files on disk, if they do
 }
 
 // Load reads and checks the configuration on disk.
@@ -46,6 +49,13 @@ func Load(path string) (Checked, error) {
 	return check(path, data, readKeys)
 }
 
+func absolute(path string) string {
+	if abs, err := filepath.Abs(path); err == nil {
+		return abs
+	}
+	return path // there is no working folder
+}
+
 func readKeys(path string) (config.File, error) {
 	data, mode, err := textfile.Read(path)
 	return config.File{Path: path, Data: data, Mode: mode}, err
@@ -55,8 +65,7 @@ func check(path string, data []byte, keys func(string) (config.File, error)) (Ch
 	c := Checked{Files: Files{Config: data}}
 	c.Config, c.Warnings = config.Parse(config.File{Path: path, Data: data}, func(keysPath string) (config.File, error) {
 		file, err := keys(keysPath)
-		c.KeysPath, _ = filepath.Abs(keysPath) // it fails only without a working folder, where reading has too
-		c.Keys = file.Data
+		c.KeysPath, c.Keys = absolute(keysPath), file.Data
 		return file, err
 	})
 	return c, c.Warnings.Err()
@@ -70,14 +79,22 @@ func Previous(path string) (Checked, error) {
 	} else if !found {
 		return Checked{}, errors.New("there is no previous configuration")
 	}
-	return check(path, old.Config, func(keysPath string) (config.File, error) {
-		return config.File{Path: keysPath, Data: old.Keys}, nil
-	})
+	return check(path, old.Config, old.readKeys)
+}
+
+func (f Files) readKeys(path string) (config.File, error) {
+	return config.File{Path: path, Data: f.Keys}, nil
+}
+
+func checkWithoutKeys(path string, data []byte) (Checked, error) {
+	c := Checked{Files: Files{Config: data}}
+	c.Config, c.Warnings = config.ParseWithoutKeys(config.File{Path: path, Data: data})
+	return c, c.Warnings.Err()
 }
 
 // Begin saves the old files. From here until Commit, Rollback and any start bring them back.
 func Begin(path string, old, next Files) error {
-	if _, err := os.Lstat(next.KeysPath); next.KeysPath != "" && errors.Is(err, fs.ErrNotExist) {
+	if _, err := os.Lstat(next.KeysPath); next.KeysPath != "" && next.KeysPath != old.KeysPath && errors.Is(err, fs.ErrNotExist) {
 		old.Added = next.KeysPath
 	}
 	return store.Save(path+undoSuffix, old)
@@ -107,24 +124,21 @@ func Commit(path string) error {
 	return store.SyncDir(filepath.Dir(path))
 }
 
-// Rollback undoes a change that was begun and not committed, and reports whether there was one.
-func Rollback(path string) (bool, error) {
-	store.Sweep(path)
-	store.Sweep(path + undoSuffix)
-	old, found, err := store.Load[Files](path + undoSuffix)
-	if !found {
-		return false, err
+// Rollback undoes a change that was begun and not committed, by putting its old files back.
+func Rollback(path string, old Files) error {
+	if saved, found, _ := store.Load[Files](path + undoSuffix); found { // old serves where the file is damaged
+		old = saved
 	}
 	store.Sweep(old.KeysPath)
 	if err := Write(path, old); err != nil {
-		return true, err
+		return err
 	}
 	if old.Added != "" {
 		store.Sweep(old.Added)
 		_ = os.Remove(old.Added) // the cut may have come before it was written
 	}
-	if err := os.Remove(path + undoSuffix); err != nil {
-		return true, err
+	if err := os.Remove(path + undoSuffix); err != nil && !errors.Is(err, fs.ErrNotExist) {
+		return err
 	}
-	return true, store.SyncDir(filepath.Dir(path))
+	return store.SyncDir(filepath.Dir(path))
 }

@@ -6,6 +6,8 @@ import (
 	"path/filepath"
 	"strings"
 	"testing"
+
+	"github.com/sirene/sirene/config"
 )
 
 const cabinet = "board.driver = \"gpio\"\noutput.siren.line = 1\n"
@@ -41,9 +43,7 @@ func TestAPowerCutAtAnyStepLeavesTheOldOrTheNew(t *testing.T) {
 			}[:cutAfter] {
 				must(t, step())
 			}
-			_, err = Rollback(path)
-			must(t, err)
-			found, err := Load(path)
+			found, err := Home{Path: path, StateDir: t.TempDir()}.Find()
 			must(t, err)
 			if !strings.Contains(string(found.Files.Config), want) || string(found.Keys) != "# "+want {
 				t.Errorf("%s, cut after step %d: %q with %q", keysName, cutAfter, found.Files.Config, found.Keys)
@@ -57,16 +57,32 @@ func TestAPowerCutAtAnyStepLeavesTheOldOrTheNew(t *testing.T) {
 
 func TestWhichChangesAreOnTrial(t *testing.T) {
 	path, running := installed(t)
-	for change, want := range map[string]string{
-		"output.second.line = 2":                                    "{false []}",
-		"output.siren.invert = true":                                "{false [siren]}",
-		"output.second = { line = 2, invert = true }":               "{false [second]}",
-		`output.lamp = { line = 2, invert = true, kind = "fault" }`: "{false []}",
-		`service.port = "x"`:                                        "{true []}",
+	running.Retired = []Pin{{Line: 7, Role: config.RoleSiren, Invert: true}, {Line: 8, Role: config.RoleAux}}
+	const moved = "board.driver = \"gpio\"\noutput.siren.line = 3\n"
+	for text, want := range map[string]string{
+		cabinet + "output.second.line = 2":                                    "{false [] []}",
+		cabinet + "output.siren.invert = true":                                "{false [siren] []}",
+		cabinet + "output.second = { line = 2, invert = true }":               "{false [second] []}",
+		cabinet + `output.lamp = { line = 2, invert = true, kind = "fault" }`: "{false [] []}",
+		cabinet + `service.port = "x"`:                                        "{true [] []}",
+
+		moved:                            "{false [] []}",
+		moved + "output.second.line = 1": "{false [] []}",
+		moved + `output.x = { line = 1, kind = "fault" }`:     "{false [] [1]}",
+		moved + `output.x = { line = 1, kind = "aux" }`:       "{false [] [1]}",
+		moved + `output.x = { line = 1, kind = "heartbeat" }`: "{false [] [1]}",
+		moved + `output.x = { line = 1, kind = "arm" }`:       "{false [] [1]}",
+		moved + "input.door.line = 1":                         "{false [] [1]}",
+		moved + "pocsag.line = 1":                             "{false [] [1]}",
+
+		cabinet + "output.x.line = 7":                                      "{false [x] []}",
+		cabinet + `output.x = { line = 7, kind = "fault", invert = true }`: "{false [] [7]}",
+		cabinet + "output.x.line = 8":                                      "{false [] []}",
+		cabinet + `output.x = { line = 8, kind = "fault" }`:                "{false [] [8]}",
 	} {
-		next, err := Offer(path, running, []byte(cabinet+change), nil)
-		if must(t, err); fmt.Sprint(TrialOf(running.Config, next.Config)) != want {
-			t.Errorf("%s: %v", change, TrialOf(running.Config, next.Config))
+		next, err := Offer(path, running, []byte(text), nil)
+		if must(t, err); fmt.Sprint(TrialOf(running, next.Config)) != want {
+			t.Errorf("%s: %v", text, TrialOf(running, next.Config))
 		}
 	}
 }

@@ -26,6 +26,7 @@ const (
 	doorLine      = 22
 	buttonLine    = 24
 	heartbeatLine = 25
+	armLine       = 26
 
 	shortAlarm = 1
 	longAlarm  = 2
@@ -40,6 +41,7 @@ const standardConfig = `version = 1
 board = { driver = "rig", port = "pins" }
 output.siren = { line = 17 }
 output.heartbeat = { line = 25, kind = "heartbeat" }
+output.arm = { line = 26, kind = "arm" }
 input.door = { line = 22 }
 input.button = { line = 24, program = "short" }
 siren = { lockout = "0s", pause = "0s" }

@@ -157,6 +157,9 @@ func TestHungLoopIsCutOffAndFeedsNothing(t *testing.T) {
 	if n := len(notices.Since(opened)); n > 0 {
 		t.Errorf("a hung loop has fed the watchdog %d times", n)
 	}
+	if n := c.Outputs.Count(closed.Add(-time.Second), armLine); n != 2 {
+		t.Errorf("the arm output of a hung loop has had %d edges, want its first pulse alone", n)
+	}
 	if n := c.Outputs.Count(opened.Add(neverDelayed), heartbeatLine); n > 0 {
 		t.Errorf("the heartbeat of a hung loop has had %d edges", n)
 	}

@@ -26,6 +26,7 @@ const (
 	doorLine      = 22
 	buttonLine    = 24
 	heartbeatLine = 25
+	armLine       = 26
 
 	adapter    = "/dev/ttyUSB0"
 	radioPort  = "/dev/ttyS1"
@@ -47,7 +48,7 @@ type bench struct {
 
 func newBench(t *testing.T) *bench {
 	b := &bench{pins: newChip("cabinet"), radio: harness.NewRadio()}
-	b.outputs = b.pins.probe(sirenLine, heartbeatLine)
+	b.outputs = b.pins.probe(sirenLine, heartbeatLine, armLine)
 	port, err := serialport.Open(radioPort, serialport.Options{Baud: 38400})
 	harness.Check(t, err)
 	go b.radio.Speak(port, nil)

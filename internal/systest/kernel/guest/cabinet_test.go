@@ -3,11 +3,17 @@
 package guest
 
 import (
+	"errors"
+	"os"
+	"strings"
 	"syscall"
 	"testing"
 	"time"
 
+	"github.com/warthog618/go-gpiocdev"
+
 	"github.com/sirene/sirene/feedback"
+	"github.com/sirene/sirene/internal/cabinet/board"
 	"github.com/sirene/sirene/internal/sim/transmitter"
 	"github.com/sirene/sirene/internal/systest/harness"
 	"github.com/sirene/sirene/pocsag"
@@ -32,10 +38,14 @@ func TestCabinet(t *testing.T) {
 	step(t, "a door with no wire is open", c.door)
 	step(t, "callout on the USB port", c.answersCallout)
 	step(t, "push button", c.button)
+	step(t, "bias none is no bias", c.noBias)
+	step(t, "the arm output", c.arm)
 	step(t, "POCSAG on the data line", c.page)
 	step(t, "USB plug pulled", c.plugPulled)
 	step(t, "chip vanishes", c.chipVanishes)
 	step(t, "chip missing at the start", c.chipMissingAtStart)
+	step(t, "an input is in use at the start", c.inputBusy)
+	step(t, "USB plug pulled beside a receiver program", c.plugPulledBesideChild)
 	step(t, "SIGTERM opens the relay and disarms the watchdog", c.terminated)
 	step(t, "SIGKILL latches the relay until sirene off", c.killed)
 	step(t, "SIGSTOP stops the heartbeat", c.frozen)
@@ -81,6 +91,62 @@ func (c *cabinet) button(t *testing.T) {
 		time.Sleep(time.Second)
 	}
 	c.plays(t, now, 3*time.Second)
+}
+
+func lineInfo(t *testing.T, line int) gpiocdev.LineInfo {
+	chip, err := gpiocdev.NewChip("gpiochip0")
+	harness.Check(t, err)
+	info, err := chip.LineInfo(line)
+	harness.Check(t, errors.Join(err, chip.Close()))
+	return info
+}
+
+func (c *cabinet) noBias(t *testing.T) {
+	if bias := lineInfo(t, buttonLine).Config.Bias; bias != gpiocdev.LineBiasDisabled {
+		t.Errorf("the kernel gives the line's bias as %v", bias)
+	}
+}
+
+func (c *cabinet) arm(t *testing.T) {
+	now := time.Now()
+	c.answersCallout(t)
+	if n := c.outputs.Count(now, armLine); n != 10 && n != 12 || c.pins.level(armLine) {
+		t.Errorf("in a program of 5 s the arm output has had %d edges, or has ended high", n)
+	}
+}
+
+func (c *cabinet) inputBusy(t *testing.T) {
+	c.stop(t)
+	held, err := board.Request("cabinet", buttonLine, gpiocdev.AsInput)
+	harness.Check(t, err)
+	c.start(t)
+	c.pins.drive(doorLine, true)
+	c.said(t, c.daemon.Started, "fault", "line 24 of cabinet is in use")
+	c.sends(t, c.daemon.Started, feedback.Unavailable)
+	c.answersCallout(t)
+
+	now := time.Now()
+	harness.Check(t, held.Close())
+	c.sends(t, now, feedback.Available)
+	c.button(t)
+}
+
+// plugPulledBesideChild needs the adapter back as ttyUSB0, which it is not while any process holds the old one open.
+func (c *cabinet) plugPulledBesideChild(t *testing.T) {
+	c.stop(t)
+	const path = "/tmp/child.toml"
+	text := strings.Replace(read(t, cabinetConfig), "line = 4\n", `command = ["/bin/sh", "-c", "read line </tmp/silence"]`+"\nstall = \"off\"\n", 1)
+	harness.Check(t, errors.Join(syscall.Mkfifo("/tmp/silence", 0o600), os.WriteFile(path, []byte(text), 0o600)))
+	c.daemon = startDaemon(t, path)
+	c.said(t, c.daemon.Started, "radio", "ready")
+	time.Sleep(time.Second)
+	plug(false)
+	now := time.Now()
+	plug(true)
+	c.said(t, now, "radio", "ready")
+	c.answersCallout(t)
+	c.stop(t)
+	c.start(t)
 }
 
 func (c *cabinet) page(t *testing.T) {

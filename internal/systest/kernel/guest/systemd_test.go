@@ -12,6 +12,9 @@ import (
 
 	"golang.org/x/sys/unix"
 
+	"github.com/warthog618/go-gpiocdev"
+
+	"github.com/sirene/sirene/feedback"
 	"github.com/sirene/sirene/internal/systest/harness"
 )
 
@@ -36,6 +39,7 @@ func TestSystemd(t *testing.T) {
 
 	step(t, "the blank unit starts", a.install)
 	step(t, "a laptop commissions it", a.commission)
+	step(t, "a pin that was on trial is let go", a.trial)
 	step(t, "it sees the clock proven", a.clock)
 	step(t, "SIGKILL", a.recoversFrom(syscall.SIGKILL, 2*time.Second))
 	step(t, "SIGSTOP", a.recoversFrom(syscall.SIGSTOP, 12*time.Second))
@@ -82,6 +86,18 @@ func (a appliance) commission(t *testing.T) {
 	a.alarms(t)
 }
 
+func (a appliance) trial(t *testing.T) {
+	const line = 18
+	text := read(t, "/appliance.toml") + "[output.second]\nline = 18\ninvert = true\n"
+	harness.Check(t, os.WriteFile("/tmp/trial.toml", []byte(text), 0o600))
+	if service(t, "put", "/tmp/trial.toml"); !a.pins.level(line) {
+		t.Fatal("the pin does not rest high")
+	}
+	if service(t, "stop"); lineInfo(t, line).Config.Direction != gpiocdev.LineDirectionInput {
+		t.Error("the pin is still driven")
+	}
+}
+
 func (a appliance) alarms(t *testing.T) {
 	t.Helper()
 	harness.Check(t, a.radio.Routing())
@@ -125,7 +141,7 @@ func (a appliance) recoversFrom(signal syscall.Signal, within time.Duration) fun
 	}
 }
 
-// brokenConfiguration leaves the relay to "sirene off" alone, with nothing but the broken file to go by.
+// brokenConfiguration leaves the relay to "sirene off" without its list of outputs, and the cabinet to its last good copy.
 func (a appliance) brokenConfiguration(t *testing.T) {
 	const path = "/etc/sirene/sirene.toml"
 	sound := read(t, path)
@@ -137,8 +153,10 @@ func (a appliance) brokenConfiguration(t *testing.T) {
 	if limit := property(t, "StartLimitIntervalUSec"); limit != "0" {
 		t.Errorf("systemd would give up on starts that fail within %s", limit)
 	}
+	a.alarms(t)
+	now := time.Now()
 	harness.Check(t, os.WriteFile(path, []byte(sound), 0))
-	time.Sleep(5 * time.Second)
+	a.sends(t, now, feedback.Available)
 	a.alarms(t)
 }
 
