@@ -84,6 +84,10 @@ sha256sum "$root"/etc/sirene/* "$state"/* >sums
 check "the package upgrades" in_root --install 0.0.2.deb
 check "the binary is the new one" says '^sirene 0\.0\.2 ' "$sirene" --version
 check "the upgrade keeps configuration, keys and state" kept
+mv "$config" "$config.good"
+check "the package is installed again" in_root --install 0.0.2.deb
+check "no blank configuration takes the place of a lost one" test ! -e "$config"
+mv "$config.good" "$config"
 check "the package is removed" in_root --remove sirene
 check "the removal keeps them too" kept
 check "the package is purged" in_root --purge sirene

@@ -22,7 +22,8 @@ type initCommand struct {
 	Region      string `default:"trbos" help:"trbos, bayern or thueringen."`
 	SirenLine   string `default:"17" help:"The relay's GPIO line."`
 	DoorLine    string `default:"22" help:"The door loop's GPIO line, or - for none."`
-	ServicePort string `default:"/dev/serial0" help:"The cabinet's port for the service cable."`
+	ArmLine     string `placeholder:"N" help:"The cut-off relay's GPIO line, or - for none. Default: 25, if that is free."`
+	ServicePort string `default:"pi-header" help:"The cabinet's port for the service cable; pi-header is a Raspberry Pi's pins 8 and 10."`
 
 	RIC       string `group:"POCSAG" name:"ric" placeholder:"N" help:"The RIC. With neither this nor --gssi, init asks."`
 	Functions string `group:"POCSAG" default:"ABCD" help:"A probe, B feuer, C warnung, D entwarnung."`
@@ -72,6 +73,7 @@ func (c *initCommand) site() setup.Site {
 		RIC: c.RIC, Functions: c.Functions, Auth: c.Auth, Frequency: c.Frequency,
 		Group: c.GSSI, RadioPort: c.RadioPort, Loops: c.Loop, Subs: c.Sub, Senders: c.Sender, ReportTo: c.ReportTo, MoWaS: c.MoWaS,
 	}
+	site.ArmLine = strings.Trim(cmp.Or(c.ArmLine, site.UsualArmLine()), "-")
 	if c.ReportTo == nil {
 		site.ReportTo = c.Sender[:min(len(c.Sender), 1)]
 	}

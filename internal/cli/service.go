@@ -40,7 +40,7 @@ type serviceCommand struct {
 	Addresses servicePlain   `cmd:"" help:"Every address with the program that it starts."`
 	Get       serviceGet     `cmd:"" help:"Fetch the configuration. Keys are never read."`
 	Put       servicePut     `cmd:"" help:"Send a configuration, with its keys file if that lies beside it."`
-	Keep      servicePlain   `cmd:"" help:"Confirm a configuration that has turned an output over."`
+	Keep      servicePlain   `cmd:"" help:"Confirm a configuration that changes an output's polarity or a siren pin's job."`
 	Restore   serviceRestore `cmd:"" help:"Go back to the previous configuration and keys."`
 	Selftest  servicePlain   `cmd:"" help:"Run the silent self-test."`
 	Test      serviceTest    `cmd:"" help:"Sound a program."`

@@ -21,6 +21,7 @@ import (
 type Site struct {
 	Name, Region        string
 	SirenLine, DoorLine string
+	ArmLine             string
 	ServicePort         string
 
 	RIC, Functions, Auth, Frequency string
@@ -29,6 +30,15 @@ type Site struct {
 	Loops, Subs       []string
 	Senders, ReportTo []string
 	MoWaS             bool
+}
+
+// UsualArmLine is the cut-off relay's line in the manual's wiring, or nothing if this site has another use for it.
+func (s Site) UsualArmLine() string {
+	const usual = "25"
+	if asNumber(s.SirenLine) == usual || asNumber(s.DoorLine) == usual {
+		return ""
+	}
+	return usual
 }
 
 // Files is what Write has made. Keys is nil if none are needed, and otherwise has blanks to fill in.
