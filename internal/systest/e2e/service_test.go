@@ -119,7 +119,7 @@ func TestTheWholeVisit(t *testing.T) {
 	journal := c.OK("service", "log", "--json")
 	c.Has(journal, `"cause":"password set"`, `"event":"config"`, `"event":"fired","source":"callout 1 from 1234567 to 1111111/18818"`)
 	report := c.OK("service", "report", "-", "--technician", "<i>")
-	c.Has(report, "Inbetriebnahmeprotokoll", "&lt;b&gt;Gerätehaus", "&lt;i&gt;", "<td>18818<td>0x4982", "<td>123450<td>0x01E23A", "<svg", "ausgelöst")
+	c.Has(report, "Inbetriebnahmeprotokoll", "&lt;b&gt;Gerätehaus", "&lt;i&gt;", "<td>18818<td>0x4982", "<td>123450<td>0x01E23A", "<svg", "ausgelöst", "Abschaltrelais:</b> Keines")
 	holdsNoSecret(c, journal, report, c.OK("service", "status", "--json"))
 
 	c.OK("service", "restore", "--yes")
