@@ -46,6 +46,7 @@ func TestCabinet(t *testing.T) {
 	step(t, "chip missing at the start", c.chipMissingAtStart)
 	step(t, "an input is in use at the start", c.inputBusy)
 	step(t, "USB plug pulled beside a receiver program", c.plugPulledBesideChild)
+	step(t, "the blank unit on a board that says it is a Raspberry Pi 5", c.pi5)
 	step(t, "SIGTERM opens the relay and disarms the watchdog", c.terminated)
 	step(t, "SIGKILL latches the relay until sirene off", c.killed)
 	step(t, "SIGSTOP stops the heartbeat", c.frozen)
@@ -145,6 +146,28 @@ func (c *cabinet) plugPulledBesideChild(t *testing.T) {
 	plug(true)
 	c.said(t, now, "radio", "ready")
 	c.answersCallout(t)
+	c.stop(t)
+	c.start(t)
+}
+
+// pi5 has the header's chip behind another, as older kernels do, and no /dev/serial0.
+func (c *cabinet) pi5(t *testing.T) {
+	c.stop(t)
+	newChip("pinctrl-rp1")
+	const tree = "/sys/firmware/devicetree/base"
+	harness.Check(t, errors.Join(
+		syscall.Mount("tmpfs", "/sys/firmware", "tmpfs", 0, ""), os.MkdirAll(tree, 0o755),
+		os.WriteFile(tree+"/compatible", []byte("raspberrypi,5-model-b\x00brcm,bcm2712\x00"), 0o444),
+		os.Symlink("ttyS2", "/dev/ttyAMA0"),
+	))
+	c.daemon = startDaemon(t, "/unpacked/usr/share/sirene/sirene.toml")
+	if status := succeed(t, shipped, "service", "--port", laptopPort, "status"); !strings.Contains(status, "Blank unit") {
+		t.Errorf("on pins 8 and 10 there answers:\n%s", status)
+	}
+	const lampLine = 27
+	if _, err := board.Request("pinctrl-rp1", lampLine, gpiocdev.AsInput); err == nil || lineInfo(t, lampLine).Used {
+		t.Error("the lamp is not on the header's chip")
+	}
 	c.stop(t)
 	c.start(t)
 }
