@@ -3,6 +3,7 @@
 package e2e
 
 import (
+	"context"
 	"fmt"
 	"os"
 	"path/filepath"
@@ -10,8 +11,15 @@ import (
 	"syscall"
 	"testing"
 
+	"github.com/rs/zerolog"
+
+	"github.com/sirene/sirene/config"
+	"github.com/sirene/sirene/internal/cabinet/backoff"
+	"github.com/sirene/sirene/internal/cabinet/source"
 	"github.com/sirene/sirene/internal/record"
+	"github.com/sirene/sirene/internal/station"
 	"github.com/sirene/sirene/internal/systest/harness"
+	"github.com/sirene/sirene/pocsag"
 )
 
 // workOnce lets a cabinet run, and ends it in good order.
@@ -92,4 +100,27 @@ func TestTheReceiverProgramGetsNoDescriptorOfOurs(t *testing.T) {
 		held, _ := filepath.Glob(fmt.Sprintf("/proc/%s/fd/*", strings.TrimSpace(string(pid))))
 		return len(held) == 3
 	})
+}
+
+// Opening a serial port hides descriptors too, so this has none, and runs before the parallel tests.
+func TestAnInheritedDescriptorIsHiddenOnACabinetWithNoSerialPort(t *testing.T) {
+	inherited, err := syscall.Open(os.DevNull, syscall.O_RDONLY, 0)
+	harness.Check(t, err)
+	defer func() { _ = syscall.Close(inherited) }()
+	dir := t.TempDir()
+	cfg := &config.POCSAG{
+		Command: []string{"sh", "-c", fmt.Sprintf("test -e /proc/$$/fd/%d; echo $? >status; exec sleep 600", inherited)},
+		Dir:     dir, Signal: pocsag.Signal{Format: pocsag.Multimon},
+	}
+	stop, err := source.Start(cfg, "", backoff.Strict, zerolog.Nop(), func(context.Context, station.Event) {})
+	harness.Check(t, err)
+	defer stop()
+	var status []byte
+	harness.Check(t, harness.Until("the program to look", func() bool {
+		status, _ = os.ReadFile(filepath.Join(dir, "status")) // it may not exist yet
+		return len(status) > 0
+	}))
+	if string(status) != "1\n" {
+		t.Error("it holds a descriptor that the daemon has inherited")
+	}
 }

@@ -152,8 +152,9 @@ func TestOffTakesNoPinFromAFileThatIsCutShort(t *testing.T) {
 	c.OK("off", "--config", "sirene.toml", "--state-dir", "state")
 	c.mendFiles()
 	c.Start()
-	if got := c.PinsText.Await(t, "hello\n"); got != off+"hello\n" {
-		t.Errorf("between off and the next start, the rig saw %q", got)
+	callout(c.Fixture, 1234567, 1, 18818)
+	if got := c.PinsText.Await(t, on); got != off+"hello\n"+off+on {
+		t.Errorf("from off to the next alarm, the rig saw %q", got)
 	}
 }
 
