@@ -1,8 +1,11 @@
 package textfile
 
 import (
+	"fmt"
 	"regexp"
 	"strings"
+
+	"github.com/pelletier/go-toml/v2/unstable"
 )
 
 // lexeme matches a comment or a string, which stay as they are, and then what MendTOML changes.
@@ -21,4 +24,46 @@ func MendTOML(text string) string {
 		}
 		return s
 	})
+}
+
+// maxKeyPath is the longest that a key may be, with the names of all the sections around it.
+const maxKeyPath = 256
+
+// BoundTOML returns the line at which a text has too long a key or too many. Call it before the library's
+// decoder and encoder, whose time and memory grow with the square of both. Bad syntax is left to them.
+func BoundTOML(text string, maxKeys int) (line int, err error) {
+	var parser unstable.Parser
+	parser.Reset([]byte(text))
+	keys, offset := 0, 0
+	var measure func(n *unstable.Node, path int) int
+	measure = func(n *unstable.Node, path int) (longest int) {
+		children := n.Children()
+		switch n.Kind {
+		case unstable.KeyValue, unstable.Table, unstable.ArrayTable:
+			for parts := n.Key(); parts.Next(); {
+				keys, path, offset = keys+1, path+len(parts.Node().Data)+1, int(parts.Node().Raw.Offset)
+			}
+		case unstable.Array:
+			path++
+		}
+		for longest = path; longest <= maxKeyPath && children.Next(); {
+			longest = max(longest, measure(children.Node(), path))
+		}
+		return longest
+	}
+	for section := 0; err == nil && parser.NextExpression(); {
+		e, path := parser.Expression(), 0
+		if e.Kind == unstable.KeyValue {
+			path = measure(e, section)
+		} else {
+			section = measure(e, 0)
+		}
+		switch {
+		case max(path, section) > maxKeyPath:
+			err = fmt.Errorf("a key is longer than %d characters, with the sections around it; shorten it", maxKeyPath)
+		case keys > maxKeys:
+			err = fmt.Errorf("there are more than %d keys; name the right file, or remove some", maxKeys)
+		}
+	}
+	return 1 + strings.Count(text[:offset], "\n"), err
 }

@@ -30,14 +30,26 @@ type Files struct {
 	Keys   []byte // nil if it needs none
 }
 
+// maxKeys leaves room for every sub-address of a group.
+const maxKeys = 70_000
+
+type boundError struct {
+	line int
+	error
+}
+
 // ParseDocument reads TOML as people save it, with its keys in lower case.
 func ParseDocument(data []byte) (Document, error) {
 	text, err := textfile.Decode(data)
 	if err != nil {
 		return nil, err
 	}
+	text = textfile.MendTOML(text)
+	if line, err := textfile.BoundTOML(text, maxKeys); err != nil {
+		return nil, boundError{line, err}
+	}
 	doc := Document{}
-	if err := toml.Unmarshal([]byte(textfile.MendTOML(text)), &doc); err != nil {
+	if err := toml.Unmarshal([]byte(text), &doc); err != nil {
 		return nil, err
 	}
 	return lowerKeys(doc).(Document), nil
@@ -95,6 +107,9 @@ func buildCabinet(name string, sections map[string]section) (Files, *config.Conf
 	changes, err := ParseDocument([]byte(sections["config"].text))
 	if err != nil {
 		line := sections["config"].line
+		if past, ok := errors.AsType[boundError](err); ok {
+			return Files{}, nil, fmt.Errorf("%s:%d: %w", name, line+past.line, past)
+		}
 		if at, ok := errors.AsType[*toml.DecodeError](err); ok {
 			row, _ := at.Position()
 			line += row

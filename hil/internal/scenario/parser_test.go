@@ -1,6 +1,8 @@
 package scenario
 
 import (
+	"fmt"
+	"runtime"
 	"strings"
 	"testing"
 )
@@ -26,6 +28,31 @@ func TestMistakesInAScenarioNameTheirLine(t *testing.T) {
 	} {
 		if _, err := Parse("t.scn", []byte(text)); err == nil || !strings.Contains(err.Error(), want) {
 			t.Errorf("%s\ngot  %v\nwant %s", text, err, want)
+		}
+	}
+}
+
+func TestAScenarioTakesMemoryInProportionToItsSize(t *testing.T) {
+	var many, underALongName strings.Builder
+	for i := range maxKeys + 1 {
+		fmt.Fprintf(&many, "k%d=1\n", i)
+	}
+	underALongName.WriteString("[" + strings.Repeat("a", 16_000) + "]\n")
+	for i := range 1600 {
+		fmt.Fprintf(&underALongName, "k%d.x=1\n", i)
+	}
+	for config, want := range map[string]string{
+		"\n" + strings.Repeat("a.", 16_000) + "a=1":                          "t.scn:4: a key is longer than 256",
+		"a=" + strings.Repeat("{a=", 8000) + "1" + strings.Repeat("}", 8000): "t.scn:3: a key is longer than 256",
+		underALongName.String():                                              "t.scn:3: a key is longer than 256",
+		many.String():                                                        "t.scn:70003: there are more than 70000 keys",
+	} {
+		var before, after runtime.MemStats
+		runtime.ReadMemStats(&before)
+		_, err := Parse("t.scn", []byte("1s end\n-- config --\n"+config))
+		runtime.ReadMemStats(&after)
+		if used := after.TotalAlloc - before.TotalAlloc; err == nil || !strings.HasPrefix(err.Error(), want) || used > 500*uint64(len(config)) {
+			t.Errorf("%.20s… has taken %d bytes for %d, and gives %.200v", config, used, len(config), err)
 		}
 	}
 }

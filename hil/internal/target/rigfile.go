@@ -46,7 +46,12 @@ func readRigFile(path string) (rigFile, error) {
 	if err != nil {
 		return f, fmt.Errorf("%s: %w", path, err)
 	}
-	err = toml.NewDecoder(strings.NewReader(textfile.MendTOML(text))).DisallowUnknownFields().Decode(&f)
+	const maxKeys = 1000
+	text = textfile.MendTOML(text)
+	if line, err := textfile.BoundTOML(text, maxKeys); err != nil {
+		return f, fmt.Errorf("%s:%d: %w", path, line, err)
+	}
+	err = toml.NewDecoder(strings.NewReader(text)).DisallowUnknownFields().Decode(&f)
 	if unknown, ok := errors.AsType[*toml.StrictMissingError](err); ok {
 		row, _ := unknown.Errors[0].Position()
 		return f, fmt.Errorf("%s:%d: unknown key %q; use version, tolerance, chip, [pins], [radio], [service] and [audio]", path, row, strings.Join(unknown.Errors[0].Key(), "."))
