@@ -33,6 +33,10 @@ func (b *builder) readPOCSAG(t *table) {
 	if c.Calls.Window == 0 {
 		t.warn(t.get("time_window").line, `without a time check, a call that was jammed can be sent again at any time; use "30m"`)
 	}
+	c.Calls.MaxSetBack = t.get("max_set_back").durationOrOff(24*time.Hour, 10*time.Minute, 366*24*time.Hour)
+	if c.Calls.MaxSetBack == 0 {
+		t.warn(t.get("max_set_back").line, `without a limit, one recorded time command can make old alarms count and shut out new ones; use "24h" outside the test of TR BOS E.7.1`)
+	}
 	entries := t.list("ric")
 	if len(entries) == 0 {
 		t.warn(t.line, "no RIC is listed, so no call starts anything; add [[pocsag.ric]]")

@@ -94,8 +94,9 @@ func readFeedback(t *table) feedback.Settings {
 		return s
 	}
 	s.Receipt = &tetra.ReceiptForm{
-		Coding: uint8(t.get("receipt_coding").integer(0x01, 0, 0x7F)),
-		Flags:  uint8(t.get("receipt_flags").integer(0, 0, 0x0F)),
+		Coding:          uint8(t.get("receipt_coding").integer(0x01, 0, 0x7F)),
+		Flags:           uint8(t.get("receipt_flags").integer(0, 0, 0x0F)),
+		SeverityAsFlags: !t.get("receipt_flags").given(),
 	}
 	t.warn(t.get("reply_as").line, "the receipt's form is unverified; make sure with one test alarm that the control room reads it")
 	return s
@@ -121,7 +122,7 @@ var atCommand = regexp.MustCompile(`^(?i)AT[ -~]{0,120}$`)
 
 func readStartup(list value) []string {
 	if !list.given() {
-		return []string{"ATE0", "AT+CTSP=1,3,195", "AT+CTSP=1,3,140"}
+		return []string{"ATE0", "AT+CMEE=1", "AT+CTSP=1,3,195", "AT+CTSP=1,3,140"}
 	}
 	var commands []string
 	for _, v := range list.each() {

@@ -49,17 +49,20 @@ type entry struct {
 	raised, due time.Duration
 	tried       bool
 	underWay    bool
+	unreported  bool   // it is under way, and no longer holds up what follows it
+	again       bool   // it has overtaken one that then failed, so it must follow that once more
 	withdrawn   string // why it is not tried again if the send under way fails
 }
 
 // Outbox holds codes until the radio has sent them. It is bounded, and for one goroutine.
 type Outbox struct {
-	settings Settings
-	random   *rand.Rand
-	entries  []*entry // in the order raised
-	retries  map[tetra.ISSI]retry
-	lastID   uint64
-	drops    []Drop
+	settings      Settings
+	random        *rand.Rand
+	entries       []*entry // in the order raised
+	retries       map[tetra.ISSI]retry
+	lastID        uint64
+	drops         []Drop
+	holdAvailable bool
 }
 
 // NewOutbox returns an outbox that holds what was pending before a restart.
@@ -88,6 +91,11 @@ func (o *Outbox) Report(now time.Duration, code Code, to ...tetra.ISSI) {
 // Reply answers a callout (BY 2.7.11). A supervision code, the result of a
 // self-test that the callout asked for, goes to the sender alone.
 func (o *Outbox) Reply(now time.Duration, code Code, sender tetra.ISSI, number uint8) {
+	o.ReplyWithSeverity(now, code, sender, number, 0)
+}
+
+// ReplyWithSeverity is Reply for a receipt whose form repeats the callout's severity.
+func (o *Outbox) ReplyWithSeverity(now time.Duration, code Code, sender tetra.ISSI, number, severity uint8) {
 	topic := fmt.Sprintf("callout %d from %d", number, sender)
 	targets := append([]tetra.ISSI{sender}, o.settings.ReplyTo...)
 	if supervised := codes[code].topic; supervised != "" {
@@ -99,7 +107,7 @@ func (o *Outbox) Reply(now time.Duration, code Code, sender tetra.ISSI, number u
 		}
 		m := Message{To: target, Code: code, Topic: topic, Answer: true}
 		if form := o.settings.Receipt; form != nil && code <= Refused {
-			m.Reply = new(form.Receipt(uint8(o.lastID), number, uint16(code)))
+			m.Reply = new(form.For(severity).Receipt(uint8(o.lastID), number, uint16(code)))
 		}
 		o.add(now, m)
 	}
@@ -125,6 +133,9 @@ func (o *Outbox) WithdrawAvailable() {
 		}
 	}
 }
+
+// HoldAvailable keeps every 57348 waiting, for as long as it is unsure whether alarms arrive.
+func (o *Outbox) HoldAvailable(hold bool) { o.holdAvailable = hold }
 
 // Pending returns what a restart must keep, in the order raised.
 func (o *Outbox) Pending(now time.Duration) []Message {

@@ -27,7 +27,7 @@ func (m Message) Content() tetra.Reply {
 }
 
 // Take returns the message to send now, which is under way until Done. While
-// the radio still awaits a report, urgentOnly lets only sabotage through.
+// the radio still awaits a report, urgentOnly lets only the first try of a sabotage code through.
 func (o *Outbox) Take(now time.Duration, urgentOnly bool) (Message, bool) {
 	var best *entry
 	bestRank := -1
@@ -45,12 +45,19 @@ func (o *Outbox) Take(now time.Duration, urgentOnly bool) (Message, bool) {
 		return Message{}, false
 	}
 	for _, e := range o.entries {
-		if e.underWay && best.follows(e) {
+		if e.underWay && !e.unreported && best.follows(e) {
 			e.withdrawn = "a newer opening has gone out"
 		}
 	}
 	best.underWay, best.tried = true, true
 	return best.Message, true
+}
+
+// Unreported lets the messages that follow one go out, while its own fate is still open.
+func (o *Outbox) Unreported(id uint64) {
+	for _, e := range o.entries {
+		e.unreported = e.unreported || e.ID == id && e.underWay
+	}
 }
 
 // Done takes the radio's word on a message, and returns that message.
@@ -60,8 +67,10 @@ func (o *Outbox) Done(now time.Duration, id uint64, sent bool) (Message, bool) {
 		return Message{}, false
 	}
 	e := o.entries[i]
-	e.underWay = false
+	again := e.again && e.withdrawn == ""
+	e.underWay, e.unreported, e.again = false, false, false
 	switch {
+	case sent && again:
 	case sent:
 		delete(o.retries, e.To)
 		o.remove(e)
@@ -71,8 +80,11 @@ func (o *Outbox) Done(now time.Duration, id uint64, sent bool) (Message, bool) {
 		wait := min(max(2*o.retries[e.To].wait, firstRetry), lastRetry)
 		// Cabinets that collided once must not collide again.
 		o.retries[e.To] = retry{wait, now + wait + time.Duration(o.random.Int64N(int64(wait/4)))}
-		for _, behind := range o.entries[i:] { // or sabotage behind it would undo the back-off
-			behind.tried = behind.tried || behind.follows(e)
+		for _, behind := range o.entries[i:] {
+			if behind.follows(e) {
+				behind.tried = true // or sabotage behind it would undo the back-off
+				behind.again = behind.underWay
+			}
 		}
 	}
 	return e.Message, true
@@ -111,7 +123,7 @@ func (e *entry) staleAt() time.Duration {
 // from what waits behind it: order must hold, and must not hold sabotage back.
 func (o *Outbox) readiness(i int, urgentOnly bool) (time.Duration, priority) {
 	e := o.entries[i]
-	if e.underWay || slices.ContainsFunc(o.entries[:i], func(earlier *entry) bool { return !earlier.underWay && e.follows(earlier) }) {
+	if e.underWay || e.Code == Available && o.holdAvailable || slices.ContainsFunc(o.entries[:i], func(earlier *entry) bool { return !earlier.underWay && e.follows(earlier) }) {
 		return deadline.Never, low
 	}
 	at, p, firstTry := e.due, low, false
@@ -124,13 +136,14 @@ func (o *Outbox) readiness(i int, urgentOnly bool) (time.Duration, priority) {
 			at, firstTry = min(at, behind.due), firstTry || !behind.tried
 		}
 	}
+	_, failing := o.retries[e.To]
 	switch {
-	case urgentOnly && p != highest:
-		return deadline.Never, p
 	case firstTry: // it does not even wait for the report on the one before
 		return at, p
-	case slices.ContainsFunc(o.entries[:i], e.follows):
+	case urgentOnly, slices.ContainsFunc(o.entries[:i], func(earlier *entry) bool { return !earlier.unreported && e.follows(earlier) }):
 		return deadline.Never, p
+	case failing && slices.ContainsFunc(o.entries, func(other *entry) bool { return other.underWay }):
+		return deadline.Never, p // another failure could not be told from theirs
 	}
 	return max(at, o.retries[e.To].until), p
 }

@@ -85,7 +85,7 @@ func parseIdentity(digits, kind string) Identity {
 	var id Identity
 	switch {
 	case kind == "0" || kind == "":
-	case kind == "1" && len(digits) > 8:
+	case (kind == "1" || kind == "5") && len(digits) > 8: // with the network in front; 5 is the extended form
 		var ok bool
 		if id.Network, ok = ParseNetwork(digits[:len(digits)-8]); !ok {
 			return Identity{}

@@ -1,11 +1,8 @@
 package pei
 
 import (
-	"slices"
 	"strings"
 	"time"
-
-	"github.com/sirene/sirene/internal/deadline"
 )
 
 const (
@@ -13,15 +10,12 @@ const (
 	maxProbes     = 10
 	answerWithin  = 2 * time.Second
 	maxUnanswered = 3
-	// A radio that restarts forgets its routing and says nothing.
-	renewEvery = 20 * time.Second
-	retryAfter = 5 * time.Second
 )
 
 // Settings is what depends on the radio and its programming.
 type Settings struct {
 	Startup    []string      // sent once the radio answers, and again every 20 s
-	ReportWait time.Duration // how long a send waits for its second report before it counts as sent
+	ReportWait time.Duration // how long the next send waits for the report on this one; after five times as long it counts as sent
 }
 
 // Registration is the radio's standing in the network.
@@ -39,7 +33,8 @@ type Status struct {
 	Started      bool   // it answers, and has had its start-up commands
 	Unrouted     string // a routing command that the radio refuses
 	Registration Registration
-	Signal       int // dBm; 0 if unknown
+	Direct       bool // it is in direct mode, and so not registered
+	Signal       int  // dBm; 0 if unknown
 }
 
 // EventKind says what an Event asks for or reports.
@@ -47,12 +42,13 @@ type EventKind uint8
 
 // Write and Reopen ask the caller to act; the others report.
 const (
-	Write    EventKind = iota + 1 // write Bytes to the port
-	Reopen                        // the radio is silent: close the port, open it again, and call Opened
-	Received                      // Message has arrived
-	Garbled                       // something was dropped, for Cause
-	Sent                          // the message with this ID has gone out
-	Failed                        // the message with this ID has not, for Cause
+	Write      EventKind = iota + 1 // write Bytes to the port
+	Reopen                          // the radio is silent: close the port, open it again, and call Opened
+	Received                        // Message has arrived
+	Garbled                         // something was dropped, for Cause
+	Sent                            // the message with this ID has gone out
+	Failed                          // the message with this ID has not, or may not have, for Cause
+	Unreported                      // the radio has not yet told of the message with this ID: the next may follow it
 )
 
 // Event is one consequence of bytes read or of the passing of time.
@@ -64,15 +60,22 @@ type Event struct {
 	Cause   string
 }
 
+// result is how a command has ended. Its zero value is OK.
 type result struct {
-	answered bool
-	failure  string // empty for OK
+	unanswered bool
+	failure    string
+	number     string // of a +CME ERROR
 }
+
+const plainError = "ERROR"
 
 // command is the one line that awaits the radio's answer.
 type command struct {
+	text    string
 	expires time.Duration
 	done    func(now time.Duration, r result)
+	echoed  bool
+	maybe   *result // an error that was its answer, unless another follows
 }
 
 // Modem is our side of the dialogue. It is for one goroutine. One that was
@@ -85,6 +88,10 @@ type Modem struct {
 	header   *header
 	headerAt time.Duration
 
+	// What is known of the radio itself outlasts its port.
+	echoOff bool
+	routes  map[string]*route // by their start-up commands
+
 	link
 }
 
@@ -92,27 +99,32 @@ type Modem struct {
 type link struct {
 	open       bool
 	answering  bool
-	status     Status
+	started    bool
 	command    *command
 	unanswered int
 	probeAt    time.Duration
 
-	round   []string // what is left of the present round of start-up and watch commands
-	renewAt time.Duration
-	refused map[string]bool // routing commands, by their last answer
-
-	sending    *send
-	awaiting   []*send       // accepted by the radio, oldest first
-	quietUntil time.Duration // while not 0, reports cannot be told apart, and nothing is sent
+	upkeep
+	network
+	sending *send
+	outcomes
 }
 
 // NewModem returns a modem whose port is closed.
-func NewModem(s Settings) *Modem { return &Modem{settings: s} }
+func NewModem(s Settings) *Modem {
+	m := &Modem{settings: s, routes: map[string]*route{}}
+	for _, line := range s.Startup {
+		if name, args, _ := strings.Cut(line, "="); strings.HasPrefix(strings.ToUpper(name), "AT+CTSP") {
+			m.routes[line] = &route{fields: fields(args)}
+		}
+	}
+	return m
+}
 
 // Opened starts the dialogue on a port that has just been opened.
 func (m *Modem) Opened(now time.Duration) []Event {
 	m.reset("the port was opened anew")
-	m.open, m.refused = true, map[string]bool{}
+	m.open, m.answers = true, map[string]result{}
 	return m.Advance(now)
 }
 
@@ -123,15 +135,23 @@ func (m *Modem) Closed() []Event {
 }
 
 // Status returns what is known of the radio.
-func (m *Modem) Status() Status { return m.status }
+func (m *Modem) Status() Status {
+	status := Status{Started: m.started, Unrouted: m.unrouted(), Registration: m.registration, Direct: m.direct, Signal: m.signal}
+	if m.direct {
+		status.Registration = NotRegistered
+	}
+	return status
+}
 
 // Advance does one thing that has fallen due, so that an urgent message can be sent between any two commands.
 func (m *Modem) Advance(now time.Duration) []Event {
-	m.expireReports(now)
-	switch {
-	case m.command != nil && now >= m.command.expires:
-		m.finish(now, result{failure: "no answer"})
-	case m.command == nil && now >= m.nextChore():
+	m.settle(now)
+	switch c := m.command; {
+	case c != nil && now >= c.expires && c.maybe != nil:
+		m.finish(now, *c.maybe)
+	case c != nil && now >= c.expires:
+		m.finish(now, result{unanswered: true, failure: "no answer"})
+	case c == nil && now >= m.nextChore():
 		m.doChore(now)
 	}
 	return m.drain()
@@ -145,51 +165,10 @@ func (m *Modem) drain() []Event {
 
 // Deadline is when Advance must next be called.
 func (m *Modem) Deadline() time.Duration {
-	due := m.nextChore()
 	if m.command != nil {
-		due = m.command.expires
+		return m.command.expires
 	}
-	if len(m.awaiting) > 0 {
-		due = min(due, m.awaiting[0].expires)
-	}
-	if m.quietUntil != 0 {
-		due = min(due, m.quietUntil)
-	}
-	return due
-}
-
-func (m *Modem) nextChore() time.Duration {
-	switch {
-	case !m.open:
-		return deadline.Never
-	case !m.answering:
-		return m.probeAt
-	case len(m.awaiting) > 0:
-		// A late error could not be told from a chore's own, so chores wait, though not for ever.
-		return m.renewAt + retryAfter
-	case len(m.round) > 0:
-		return 0
-	}
-	return m.renewAt
-}
-
-func (m *Modem) doChore(now time.Duration) {
-	if !m.answering {
-		m.probe(now)
-		return
-	}
-	if len(m.round) == 0 {
-		m.round = append(append(m.round, m.settings.Startup...), "AT+CREG?", "AT+CSQ?")
-		m.renewAt = now + renewEvery
-	}
-	line := m.round[0]
-	m.round = m.round[1:]
-	m.ask(now, line+"\r\n", answerWithin, func(now time.Duration, r result) {
-		m.status.Started = m.status.Started || len(m.round) == 0
-		if strings.HasPrefix(strings.ToUpper(line), "AT+CTSP") {
-			m.routed(now, line, r)
-		}
-	})
+	return min(m.nextChore(), m.nextOutcome())
 }
 
 func (m *Modem) probe(now time.Duration) {
@@ -201,18 +180,8 @@ func (m *Modem) probe(now time.Duration) {
 	m.ask(now, line, probeEvery, func(_ time.Duration, r result) { m.answering = r.failure == "" })
 }
 
-func (m *Modem) routed(now time.Duration, line string, r result) {
-	if m.refused[line] = r.failure != "" && r.failure != errAlreadyRouted; m.refused[line] {
-		m.renewAt = min(m.renewAt, now+retryAfter)
-	}
-	m.status.Unrouted = ""
-	if i := slices.IndexFunc(m.settings.Startup, func(line string) bool { return m.refused[line] }); i >= 0 {
-		m.status.Unrouted = m.settings.Startup[i]
-	}
-}
-
 func (m *Modem) ask(now time.Duration, text string, within time.Duration, done func(time.Duration, result)) {
-	m.command = &command{expires: now + within, done: done}
+	m.command = &command{text: text, expires: now + within, done: done}
 	m.emit(Event{Kind: Write, Bytes: []byte(text)})
 }
 
@@ -222,11 +191,15 @@ func (m *Modem) finish(now time.Duration, r result) {
 		return
 	}
 	m.command = nil
-	m.unanswered++
-	if r.answered {
-		m.unanswered = 0
+	restarted := false
+	if m.unanswered++; !r.unanswered {
+		// Echo is on after a restart, which is all that a radio shows of one.
+		restarted = c.echoed && m.echoOff
+		m.unanswered, m.echoOff = 0, !c.echoed
 	}
-	c.done(now, r)
+	if c.done(now, r); restarted {
+		m.restarted(now)
+	}
 	if m.unanswered >= maxProbes || m.answering && m.unanswered >= maxUnanswered {
 		m.reset("the radio is silent")
 		m.emit(Event{Kind: Reopen, Cause: "the radio is silent"})
@@ -234,8 +207,9 @@ func (m *Modem) finish(now time.Duration, r result) {
 }
 
 func (m *Modem) reset(cause string) {
-	for _, s := range m.awaiting {
-		m.emit(Event{Kind: Failed, ID: s.id, Cause: cause})
+	m.failAll(cause)
+	for _, r := range m.routes {
+		r.refused = false
 	}
 	if m.sending != nil {
 		m.emit(Event{Kind: Failed, ID: m.sending.id, Cause: cause})

@@ -65,6 +65,7 @@ func (d *dialogue) round(route string) {
 	d.answer("ATE0\r\n", "OK")
 	d.answer("AT+CTSP=1,3,195\r\n", route)
 	d.answer("AT+CREG?\r\n", "+CREG: 5,4711,2621001\r\nOK")
+	d.answer("AT+CTOM?\r\n", "ERROR")
 	d.answer("AT+CSQ?\r\n", "+CSQ: 17,99\r\nOK")
 }
 
@@ -87,6 +88,22 @@ func (d *dialogue) sendStatus(id uint64) {
 	d.note(d.Send(d.now, id, status))
 	d.answer("AT+CTSDS=13,0\r\n", "OK")
 	d.answer("AT+CMGS=1234567,16\r\nE000\x1a", "+CMGS: 0\r\nOK")
+	d.registered()
+}
+
+func (d *dialogue) registered() {
+	d.t.Helper()
+	d.answer("AT+CREG?\r\n", "+CREG: 1\r\nOK")
+}
+
+// listen lets time pass with a radio that has nothing to add.
+func (d *dialogue) listen(span time.Duration) {
+	for end := d.now + span; d.now < end; {
+		for d.wait(100 * time.Millisecond); len(d.written) > 0; {
+			d.written = nil
+			d.say("OK")
+		}
+	}
 }
 
 func TestRoutingIsRenewedAndTheRadioWatched(t *testing.T) {
@@ -103,48 +120,81 @@ func TestAnEncryptedSDS(t *testing.T) {
 	d.note(d.Send(0, 1, pei.Message{To: pei.Identity{SSI: 7}, Encrypted: true, Data: []byte{0xC3, 0, 1}}))
 	d.answer("AT+CTSDS=12,0,0,0,1\r\n", "OK")
 	d.answer("AT+CMGS=7,24\r\nC30001\x1a", "> \r\n+CMGS: 0\r\nOK\r\n+CMGS: 0,4,9")
-	if !slices.Equal(d.outcomes, []string{"1 sent"}) {
+	if d.registered(); !slices.Equal(d.outcomes, []string{"1 sent"}) {
 		t.Errorf("outcomes %q", d.outcomes)
 	}
 }
 
 func TestLateReports(t *testing.T) {
-	for _, c := range []struct {
-		sends   uint64
-		reports []string
-		want    string
-	}{
-		{1, nil, "1 sent"},
-		{1, []string{"+CMGS: 0,5,9"}, "1 failed"},
-		{1, []string{"+CME ERROR: 30"}, "1 failed"},
-		{2, []string{"+CMGS: 0,5,9", "+CMGS: 0,4,10"}, "1 failed, 2 sent"},
-		{2, []string{"+CMGS: 0,4,9", "+CMGS: 0,5,10"}, "1 sent, 2 failed"},
-		{2, []string{"+CME ERROR: 41"}, "1 failed, 2 failed"}, // whose it was cannot be told
+	// "send" hands over the next message, and a time lets that pass. All else the radio says.
+	for script, want := range map[string]string{
+		"send; 19s":                                            "",
+		"send; 21s":                                            "1 sent",
+		"send; 2s; +CMGS: 0,5,9":                               "1 failed",
+		"send; 15s; +CMGS: 0,5,9":                              "1 failed",
+		"send; 2s; +CME ERROR: 30":                             "1 failed",
+		"send; 2s; +CMS ERROR: 500":                            "1 failed",
+		"send; 2s; ERROR":                                      "1 failed",
+		"send; 1s; +CREG: 0":                                   "1 failed",
+		"send; 1s; +CTOM: 1":                                   "1 failed",
+		"send; send; 2s; +CMGS: 0,5,9; +CMGS: 0,4,10":          "1 failed, 2 sent",
+		"send; send; 2s; +CMGS: 0,4,9; +CMGS: 0,5,10":          "1 sent, 2 failed",
+		"send; 4s; send; 2s; +CMGS: 0,4,0; 1s; +CMGS: 0,5,255": "1 failed, 2 sent",
+		// Whose it was cannot be told:
+		"send; send; 2s; +CMGS: 0,4; +CMGS: 0,5": "1 failed, 2 failed",
+		"send; send; 2s; +CME ERROR: 41; 2s":     "1 failed, 2 failed",
+		// One failure told twice, in either order:
+		"send; 2s; +CME ERROR: 42; send; +CMGS: 0,5,9; 2s; +CMGS: 0,4,10": "1 failed, 2 sent",
+		"send; 2s; +CMGS: 0,5,9; send; +CME ERROR: 42; 2s; +CMGS: 0,4,10": "1 failed, 2 sent",
+		"send; 2s; +CME ERROR: 42; send; 2s; +CMGS: 0,5,10; 2s":           "1 failed, 2 failed",
+		// The report on a send that has been given up confirms no other:
+		"send; 1s; +CREG: 0; +CREG: 1; send; +CMGS: 0,4,9; 2s; +CMGS: 0,5,10": "1 failed, 2 failed",
 	} {
-		d := started(t)
-		for id := range c.sends {
-			d.sendStatus(id + 1)
+		d, id := started(t), uint64(0)
+		for step := range strings.SplitSeq(script, "; ") {
+			if span, err := time.ParseDuration(step); err == nil {
+				d.listen(span)
+			} else if step == "send" {
+				id++
+				d.sendStatus(id)
+			} else {
+				d.say(step)
+			}
 		}
-		d.wait(2 * time.Second)
-		for _, report := range c.reports {
-			d.say(report)
-		}
-		if d.wait(2 * time.Second); strings.Join(d.outcomes, ", ") != c.want {
-			t.Errorf("%+v: %q", c, d.outcomes)
+		if got := strings.Join(d.outcomes, ", "); got != want {
+			t.Errorf("%s: got %q, want %q", script, got, want)
 		}
 	}
 }
 
-func TestALateErrorInTheMiddleOfASendLosesNothing(t *testing.T) {
+func TestALateErrorInTheMiddleOfASendIsNotTakenForItsAnswer(t *testing.T) {
 	d := started(t)
 	d.sendStatus(1)
 	d.note(d.Send(d.now, 2, status))
 	d.answer("AT+CTSDS=13,0\r\n", "+CME ERROR: 41\r\nOK")
-	if d.wait(3 * time.Second); d.Ready(true) || strings.Join(d.outcomes, ", ") != "1 failed, 2 failed" {
-		t.Errorf("ready %t, outcomes %q", d.Ready(true), d.outcomes)
+	d.answer("AT+CMGS=1234567,16\r\nE000\x1a", "+CMGS: 0\r\nOK")
+	if d.listen(5 * time.Second); !d.Ready(false) || strings.Join(d.outcomes, ", ") != "1 failed" {
+		t.Errorf("ready %t, outcomes %q", d.Ready(false), d.outcomes)
 	}
-	if d.wait(time.Second); !d.Ready(false) {
-		t.Error("it is not ready again")
+}
+
+func TestRegistration(t *testing.T) {
+	for answer, want := range map[string]pei.Registration{
+		"+CREG: 1\r\nOK": pei.Registered, "+CREG: 5,2\r\nOK": pei.Registered, "+CREG: 1,1\r\nOK": pei.Registered,
+		"+CREG: 1,2,2621001\r\nOK": pei.Registered, "+CREG: 2,1,4711,12\r\nOK": pei.Registered,
+		"+CREG: 0\r\nOK": pei.NotRegistered, "+CREG: 0,2\r\nOK": pei.NotRegistered,
+		"+CME ERROR: 30": pei.NotRegistered, "+CME ERROR: 40": pei.NotRegistered, "+CTOM: 1\r\n+CREG: 1\r\nOK": pei.NotRegistered,
+		"+CREG: 1,2\r\nOK": pei.RegistrationUnknown, "+CREG: 0,1\r\nOK": pei.RegistrationUnknown,
+		"ERROR": pei.RegistrationUnknown, "+CME ERROR: 3": pei.RegistrationUnknown,
+	} {
+		d := opened(t)
+		for _, command := range []string{"AT", "ATE0", "AT+CTSP=1,3,195"} {
+			d.answer(command+"\r\n", "OK")
+		}
+		d.answer("AT+CREG?\r\n", answer)
+		if d.listen(time.Second); d.Status().Registration != want || d.Ready(true) != (want != pei.NotRegistered) {
+			t.Errorf("%q: %+v, ready %t", answer, d.Status(), d.Ready(true))
+		}
 	}
 }
 

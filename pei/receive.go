@@ -2,8 +2,7 @@ package pei
 
 import (
 	"fmt"
-	"slices"
-	"strconv"
+	"regexp"
 	"strings"
 	"time"
 )
@@ -14,9 +13,19 @@ const (
 	endOfMessage  = 0x1A
 )
 
-// interjections may stand between an SDS header and its payload. Any other line
-// ends the wait, or a stranger's payload could inherit a permitted sender's header.
-var interjections = []string{"OK", "ERROR", "+CME ERROR", "+ENCR", "+CTICN", "+CTXG", "+CREG", "+CSQ", "+CMGS"}
+var (
+	wellFormed = regexp.MustCompile(`^([+*^$%][A-Z][A-Z0-9 ]*:|AT|(OK|ERROR|RING|BUSY|NO CARRIER)$)`)
+	// These bring a payload of their own.
+	withPayload = regexp.MustCompile(`^\+(CTSDSR|CMT|CMGR|CMGL):`)
+)
+
+// mayInterject reports whether a line may stand between an SDS header and its payload: any report, answer or echo.
+// What is damaged or reads like a header ends the wait, or a stranger's payload could inherit a permitted sender's header.
+func mayInterject(line, name, args string) bool {
+	h, err := parseHeader(args)
+	likeHeader := err == nil && (h.service == serviceSDS || h.service == serviceStatus) && name != "+CTICN"
+	return wellFormed.MatchString(line) && !withPayload.MatchString(line) && !likeHeader
+}
 
 // Receive takes bytes read from the port, split anywhere.
 func (m *Modem) Receive(now time.Duration, data []byte) []Event {
@@ -52,12 +61,13 @@ func (m *Modem) endLine(now time.Duration, echoed bool) {
 			m.deliver(*h, line)
 			return
 		}
-		if late || !slices.Contains(interjections, name) {
+		if late || !mayInterject(line, name, args) {
 			m.header = nil
 			m.emit(Event{Kind: Garbled, Cause: fmt.Sprintf("an SDS from %d came without a readable payload", h.From.SSI)})
 		}
 	}
 	m.dispatch(now, name, args)
+	m.settle(now)
 }
 
 func (m *Modem) deliver(h header, digits string) {
@@ -80,35 +90,36 @@ func (m *Modem) dispatch(now time.Duration, name, args string) {
 		}
 		m.header, m.headerAt = &h, now
 	case "OK":
-		m.finish(now, result{answered: true})
-	case "ERROR":
-		m.finish(now, result{answered: true, failure: "ERROR"})
+		m.finish(now, result{})
+	case plainError:
+		m.erred(now, result{failure: plainError}, true)
 	case "+CME ERROR":
-		m.cmeError(now, strings.TrimSpace(args))
+		number := clip(args)
+		r := result{failure: "error " + number, number: number}
+		if meaning := sendErrors[number]; meaning != "" {
+			r.failure += " (" + meaning + ")"
+		}
+		m.erred(now, r, sendErrors[number] != "")
+	case "+CMS ERROR":
+		m.erred(now, result{failure: "message error " + clip(args)}, true)
 	case "+CMGS":
-		m.sendReport(fields(args))
+		m.reported(now, fields(args))
 	case "+CREG":
-		m.status.Registration = parseRegistration(fields(args))
+		m.registrationTold(fields(args))
+	case "+CTOM":
+		m.modeTold(fields(args)[0])
+	case "+CTSP":
+		m.routeListed(fields(args))
 	case "+CSQ":
-		m.status.Signal = 0
-		if n, err := strconv.Atoi(fields(args)[0]); err == nil && n >= 0 && n <= 31 {
-			m.status.Signal = -113 + 2*n
+		m.signalTold(fields(args)[0])
+	default:
+		if m.command != nil && strings.HasPrefix(strings.ToUpper(name), "AT") {
+			m.command.echoed = true
 		}
 	}
 }
 
-// parseRegistration reads "stat[,area[,network]]". Some radios put the GSM
-// report mode in front, which shows as two fields of one digit.
-func parseRegistration(f []string) Registration {
-	stat := f[0]
-	if len(f) > 1 && len(f[1]) == 1 && (len(f) == 2 || len(f) == 4) {
-		stat = f[1]
-	}
-	switch stat {
-	case "1", "5":
-		return Registered
-	case "0", "2", "3":
-		return NotRegistered
-	}
-	return RegistrationUnknown
+func clip(number string) string {
+	number = strings.TrimSpace(number)
+	return number[:min(len(number), 32)]
 }

@@ -2,6 +2,7 @@ package pocsag
 
 import (
 	"crypto/subtle"
+	"fmt"
 	"strings"
 	"time"
 )
@@ -12,21 +13,21 @@ const (
 	commandLock   = "SPERR="
 	commandUnlock = "ENTSPERR="
 
-	// BOSKRYPT's hash has no key, so whoever knows a text can rewrite it. The IV they cannot.
-	maxTimeFromIV = 10 * time.Minute
+	// A sender may put local time into the text. And BOSKRYPT's hash has no key, so whoever knows a text can rewrite it.
+	maxTimeFromHeader = 10 * time.Minute
 )
 
 // cutCommand returns the command that a text opens with, if any, and the rest.
 func cutCommand(text string) (command, rest string) {
 	for _, command := range []string{commandTime, commandLock, commandUnlock} {
-		if rest, ok := strings.CutPrefix(strings.TrimLeft(text, " "), command); ok {
+		if rest, ok := strings.CutPrefix(strings.Trim(text, " "+framing), command); ok {
 			return command, rest
 		}
 	}
 	return "", ""
 }
 
-func (g *Gate) setTime(m opened, argument string, maintenance bool) Verdict {
+func (g *Gate) setTime(clock Clock, m opened, argument string, maintenance bool) Verdict {
 	if !maintenance {
 		return refuse(BadCommand, "a time command counts only on the maintenance RIC")
 	}
@@ -37,13 +38,17 @@ func (g *Gate) setTime(m opened, argument string, maintenance bool) Verdict {
 	}
 	// With the century spelt out, since the parser would put 69 to 99 in the last one.
 	told, err := time.Parse("150402012006", first[:8]+"20"+first[8:])
+	// Counted from the latest time shown, or a row of recorded commands could walk the clock back step by step.
+	back, limit := max(clock.Now.Sub(told), clock.Latest.Sub(told)), g.settings.MaxSetBack
 	switch {
 	case err != nil:
 		return refuse(BadCommand, "the time command holds no valid time")
-	case m.auth == AuthBOSKRYPT && told.Sub(m.sent).Abs() > maxTimeFromIV:
-		return refuse(BadCommand, "the time command is more than 10 min from the time in its IV")
+	case told.Sub(m.sent).Abs() > maxTimeFromHeader:
+		return refuse(BadCommand, "the time command is more than 10 min from the time in its header or IV; the sender must write it in UTC")
+	case clock.Proven && limit > 0 && back > limit:
+		return refuse(BadCommand, fmt.Sprintf("the time command would set the clock back by %v, and max_set_back is %v", back.Round(time.Minute), limit))
 	}
-	g.lowerMarks(told)
+	g.LowerMarks(told)
 	return Verdict{Outcome: SetTime, Time: told}
 }
 

@@ -20,6 +20,8 @@ type Gate struct {
 	marks            map[uint64]int64
 	recent           []sighting // to tell the network's repeats from replays
 	copies           copies
+	unspent          map[uint64]int64
+	witness          *Witness
 }
 
 type sighting struct {
@@ -40,8 +42,10 @@ func NewGate(s Settings, m Memory) *Gate {
 	g := &Gate{
 		settings: s, byRIC: map[RIC][]Subscription{}, owners: s.owners(),
 		alarms: seenFrom(m.Alarms), commands: seenFrom(m.Commands), marks: map[uint64]int64{},
+		unspent: map[uint64]int64{}, witness: m.Witness,
 	}
 	maps.Copy(g.marks, m.Marks)
+	maps.Copy(g.unspent, m.Unspent)
 	for _, sub := range s.Subscriptions {
 		g.byRIC[sub.RIC] = append(g.byRIC[sub.RIC], sub)
 	}
@@ -150,13 +154,19 @@ func (g *Gate) open(now time.Duration, auth Auth, call Call) (opened, Verdict) {
 func (g *Gate) judgeGenuine(now time.Duration, clock Clock, sub Subscription, a Address, m opened) Verdict {
 	command, argument := cutCommand(m.text)
 	program := sub.Programs[a.Function]
-	v, fresh := g.firstSight(now, m, command != "")
+	id := m.secret.fingerprint(m.header())
+	v, fresh := g.firstSight(now, id, m, command != "")
+	if !fresh && command == "" && program != "" && g.holdsPassword(m, a) {
+		fresh = g.spend(clock, id)
+	}
 	switch {
 	case command == "" && program == "":
-		v = Verdict{}
+		if v = (Verdict{}); fresh {
+			g.keepUnspent(clock, id, m)
+		}
 	case !fresh:
 	case command == commandTime:
-		v = g.setTime(m, argument, slices.ContainsFunc(g.byRIC[a.RIC], func(s Subscription) bool { return s.Maintenance }))
+		v = g.setTime(clock, m, argument, slices.ContainsFunc(g.byRIC[a.RIC], func(s Subscription) bool { return s.Maintenance }))
 	case command != "":
 		v = g.checkTime(clock, m, g.lock(command, argument))
 	case !contains(m.text, g.settings.Passwords[a]):
@@ -169,13 +179,15 @@ func (g *Gate) judgeGenuine(now time.Duration, clock Clock, sub Subscription, a 
 	if v.Outcome == Alarm && m.repaired {
 		v.Detail = "repaired from repeats"
 	}
+	if command == "" && program != "" {
+		v.ID, v.Sent = id, m.sent
+	}
 	v.Genuine, v.Text, v.Remember = true, m.text, fresh
 	return v
 }
 
 // firstSight remembers a message, or says why it is known.
-func (g *Gate) firstSight(now time.Duration, m opened, isCommand bool) (Verdict, bool) {
-	id := m.secret.fingerprint(m.header())
+func (g *Gate) firstSight(now time.Duration, id uint64, m opened, isCommand bool) (Verdict, bool) {
 	switch {
 	case slices.ContainsFunc(g.recent, func(s sighting) bool { return s.id == id && now-s.at < repeatSpan/2 }):
 		return refuse(Repeated, "the network's repeat"), false
@@ -188,28 +200,6 @@ func (g *Gate) firstSight(now time.Duration, m opened, isCommand bool) (Verdict,
 	}
 	g.recent = append(g.recent[max(0, len(g.recent)+1-maxRecent):], sighting{id, now})
 	return Verdict{}, true
-}
-
-// checkTime lets a verdict stand if its message is fresh. While the clock is
-// unproven, fresh means newer than all before it: a wrong clock must not silence the siren.
-func (g *Gate) checkTime(clock Clock, m opened, v Verdict) Verdict {
-	window, key := g.settings.Window, m.secret.fingerprint(nil)
-	if v.Outcome == Refused || window == 0 {
-		return v
-	}
-	mark := time.Unix(g.marks[key], 0).UTC()
-	inside := m.sent.Sub(clock.Now).Abs() <= window
-	switch {
-	// An unproven clock that lags behind an accepted message is known to be wrong, and confirms nothing.
-	case inside && (clock.Proven || mark.Sub(clock.Now) <= window):
-		v.ClockGood = true
-	case clock.Proven:
-		return refuse(Stale, fmt.Sprintf("sent %s, when the cabinet's time is %s", m.sent.Format(time.RFC3339), clock.Now.UTC().Format(time.RFC3339)))
-	case !m.sent.After(mark):
-		return refuse(Stale, fmt.Sprintf("sent %s, not after the newest accepted message of %s", m.sent.Format(time.RFC3339), mark.Format(time.RFC3339)))
-	}
-	g.raiseMark(key, m.sent)
-	return v
 }
 
 // contains takes the same time wherever, and whether, the password stands in the text.

@@ -4,6 +4,8 @@ import (
 	"bytes"
 	"encoding/hex"
 	"fmt"
+	"math/bits"
+	"math/rand/v2"
 	"slices"
 	"strings"
 	"testing"
@@ -248,5 +250,46 @@ func TestThreeDamagedCopiesMakeOneWhole(t *testing.T) {
 func TestAKeyNeverPrints(t *testing.T) {
 	if text := fmt.Sprintf("%v %+v %#v %x %s", exampleSeal, exampleSeal, exampleSeal, exampleKey, exampleKey); strings.Contains(text, "0a0b") || strings.Contains(text, "10 11") || strings.Contains(text, "0xa") {
 		t.Errorf("printed %s", text)
+	}
+}
+
+// numeric packs a numeric message (ITU-R M.584): four bits a character, lowest first, filled with spaces.
+func numeric(text string) (words []pocsag.Word) {
+	for chunk := range slices.Chunk([]byte(text+"    "[:(5-len(text)%5)%5]), 5) {
+		var w pocsag.Word
+		for _, c := range chunk {
+			w.Data = w.Data<<4 | uint32(bits.Reverse8(uint8(strings.IndexByte("0123456789*U -][", c)))>>4)
+		}
+		words = append(words, w)
+	}
+	return words
+}
+
+func TestInMixedOperationFramedAndNumericCallsArePlain(t *testing.T) {
+	settings := gateSettings(pocsag.AuthTRBOS)
+	settings.Subscriptions[0].Mixed = true
+	sounds := func(words []pocsag.Word) bool {
+		return judgeWords(pocsag.NewGate(settings, pocsag.Memory{}), exampleClock, words).Outcome == pocsag.Alarm
+	}
+	for text, want := range map[string]bool{
+		"\x02B2 Brand\x03": true, "Brand\x17Hauptstraße 12\x17Altdorf\x03\x04": true, "\x02Probealarm": true,
+		"\x02SPERR=17dEor#3/do1amdS\x03": false, "\x021fofAQHogSVqmjri+PJo0CTEfVKEZfdkYIZeI2KtKPYJy5HRIGxfaUoinIXe\x03": false,
+	} {
+		if words, err := pocsag.EncodeText(text); err != nil || sounds(words) != want {
+			t.Errorf("%q: sounds %t, %v", text, !want, err)
+		}
+	}
+	random := rand.New(rand.NewPCG(1, 1))
+	for n := range 2000 {
+		if digits := []string{"112", "U 28818", "[09221] 12345-6", fmt.Sprint(random.Uint64(), random.Uint64())}[min(n, 3)]; !sounds(numeric(digits)) {
+			t.Errorf("the numeric message %q does not sound", digits)
+		}
+		// A command under another key, and the same with a header that the error correction has put wrong.
+		seal := pocsag.Seal{Auth: pocsag.AuthTRBOS, Secret: pocsag.Secret{byte(n), byte(n >> 8)}, Index: uint8(n), Time: exampleTime}
+		words := sealed(t, seal, "SPERR=17dEor#3/do1amdS")
+		intact := sounds(words)
+		if words[1].Data ^= 1 << (n % 20); intact || sounds(words) {
+			t.Errorf("ciphertext %d sounds as a plain call", n)
+		}
 	}
 }

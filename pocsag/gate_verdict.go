@@ -43,6 +43,10 @@ type Verdict struct {
 	Text      string // of a genuine message. It names people and places: show it, never store it
 	Remember  bool   // the gate's Memory has changed
 	ClockGood bool   // the message's time confirms the cabinet's
+
+	// Of a genuine message that is no command, also where it is refused as a repeat or a replay:
+	ID   uint64    // its fingerprint
+	Sent time.Time // the time in its header or IV. An accepted lock command has it too
 }
 
 // Cause is a refusal's reason with its detail.
@@ -57,6 +61,7 @@ func (v Verdict) Cause() string {
 type Clock struct {
 	Now    time.Time
 	Proven bool
+	Latest time.Time // what it showed before time commands set it back, if they have
 }
 
 func refuse(reason Reason, detail string) Verdict {

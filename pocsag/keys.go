@@ -63,6 +63,7 @@ type Settings struct {
 	Passwords     map[Address]string
 	LockWord      string
 	Window        time.Duration // how far a message's time may be from the cabinet's; 0 turns the check off
+	MaxSetBack    time.Duration // how far time commands may set a proven clock back; 0 for no limit
 }
 
 // OwnKeys counts, for each address that has any, the keys that serve it alone.

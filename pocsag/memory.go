@@ -16,30 +16,39 @@ type Memory struct {
 	Alarms   []byte           `json:"alarms"`   // 8 bytes a message, oldest first
 	Commands []byte           `json:"commands"` // apart, so that hourly time commands do not push alarms out
 	Marks    map[uint64]int64 `json:"marks"`    // for each key, the newest accepted time in Unix seconds
+
+	Unspent map[uint64]int64 `json:"unspent,omitempty"` // messages seen only on a function that starts nothing, with when that was
+	Witness *Witness         `json:"witness,omitempty"`
 }
 
 // Memory returns a copy of what the gate remembers.
 func (g *Gate) Memory() Memory {
-	return Memory{Alarms: g.alarms.bytes(), Commands: g.commands.bytes(), Marks: maps.Clone(g.marks)}
+	return Memory{
+		Alarms: g.alarms.bytes(), Commands: g.commands.bytes(), Marks: maps.Clone(g.marks), Unspent: maps.Clone(g.unspent), Witness: g.witness,
+	}
 }
 
 // ClearMarks forgets the newest accepted times. Messages already seen stay refused.
 func (g *Gate) ClearMarks() { clear(g.marks) }
 
-func (g *Gate) raiseMark(key uint64, sent time.Time) {
-	if _, known := g.marks[key]; !known && len(g.marks) >= maxMarks {
+func (g *Gate) raiseMark(key uint64, sent time.Time) { putNewest(g.marks, maxMarks, key, sent.Unix()) }
+
+// putNewest raises a key's time. A new key in a full table takes the place of the oldest.
+func putNewest(times map[uint64]int64, limit int, key uint64, at int64) {
+	if _, known := times[key]; !known && len(times) >= limit {
 		oldest, oldestAt := uint64(0), int64(1<<62)
-		for k, at := range g.marks {
+		for k, at := range times {
 			if at < oldestAt || at == oldestAt && k < oldest {
 				oldest, oldestAt = k, at
 			}
 		}
-		delete(g.marks, oldest)
+		delete(times, oldest)
 	}
-	g.marks[key] = max(g.marks[key], sent.Unix())
+	times[key] = max(times[key], at)
 }
 
-func (g *Gate) lowerMarks(to time.Time) {
+// LowerMarks is for a clock that has been set: no accepted message can be newer than that.
+func (g *Gate) LowerMarks(to time.Time) {
 	for key, at := range g.marks {
 		g.marks[key] = min(at, to.Unix())
 	}

@@ -49,7 +49,7 @@ func (e *Engine) admit(now time.Duration, l *lane, p Program, o Order) {
 		e.answer(r, Stored, "the output is busy")
 	}
 	for _, earlier := range rivals {
-		earlier.superseded = earlier.program.Name == opposite(p.Name)
+		earlier.superseded = earlier.program.Name == Opposite(p.Name)
 	}
 }
 
@@ -63,6 +63,11 @@ func repeatCause(now time.Duration, r *run) string {
 }
 
 func (e *Engine) merge(r *run, o Order) {
+	if r.stopped {
+		r.orders = append(r.orders, o)
+		e.dismiss(o, Refused, "locked out: the same alarm was heard by "+string(r.orders[0].Path)+", and was stopped")
+		return
+	}
 	e.effects = append(e.effects, Effect{Kind: Merged, Order: o, Cause: "already heard by " + string(r.orders[0].Path)})
 	r.orders = append(r.orders, o)
 	if r.answer != 0 {
@@ -80,7 +85,7 @@ func (e *Engine) makeWay(now time.Duration, l *lane, r *run) bool {
 		return true
 	}
 	displaced := l.current
-	if displaced.program.Name == opposite(r.program.Name) {
+	if displaced.program.Name == Opposite(r.program.Name) {
 		return false
 	}
 	l.current = nil
@@ -105,7 +110,7 @@ func (e *Engine) next(now time.Duration, l *lane) *run {
 
 // lockedUntil is the first instant at which a stored run may be taken.
 func (e *Engine) lockedUntil(l *lane, r *run) time.Duration {
-	other := opposite(r.program.Name)
+	other := Opposite(r.program.Name)
 	if other == "" {
 		return r.ordered
 	}

@@ -23,9 +23,10 @@ const (
 )
 
 type contactor struct {
-	closed  bool
-	lastRun Contactor
-	stuck   settle.Bool
+	closed      bool
+	sirenFaulty bool
+	lastRun     Contactor
+	stuck       settle.Bool
 }
 
 // Confirm notes the state of the contactor or current relay.
@@ -33,6 +34,17 @@ func (e *Engine) Confirm(now time.Duration, closed bool) []Effect {
 	e.advance(now)
 	e.contact.closed = closed
 	return e.Advance(now)
+}
+
+// SetFaulty notes the state of the siren's own fault contact. While it is faulty its programs still run, and count as not fired.
+func (e *Engine) SetFaulty(faulty bool) { e.contact.sirenFaulty = faulty }
+
+func (e *Engine) contactClosed(r *run, cause string) {
+	if e.contact.sirenFaulty && !r.program.Aux {
+		e.answer(r, NotFired, "the contact has closed, but the siren reports a fault")
+	} else {
+		e.answer(r, Fired, cause)
+	}
 }
 
 // Contactor returns the verdict on the siren.
@@ -51,7 +63,7 @@ func (e *Engine) superviseContactor(now time.Duration) {
 			continue
 		case c.closed:
 			c.lastRun = Follows
-			e.answer(r, Fired, "confirmed")
+			e.contactClosed(r, "confirmed")
 		case now >= r.start+confirmWithin:
 			c.lastRun = Dead
 			e.answer(r, NotFired, "the confirm input did not follow within 2 s")

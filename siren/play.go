@@ -99,7 +99,7 @@ func (e *Engine) begin(now time.Duration, l *lane) {
 	l.move(start)
 	e.switchTo(r, true)
 	if r.program.Aux || !e.settings.Confirm {
-		e.answer(r, Fired, "")
+		e.contactClosed(r, "")
 	}
 }
 
@@ -116,6 +116,7 @@ func (e *Engine) end(now time.Duration, l *lane) {
 
 func (e *Engine) cutShort(now time.Duration, l *lane, cause string) {
 	r := l.current
+	r.stopped = true
 	e.tell(r, CutShort, cause)
 	if r.unconfirmed() {
 		e.answer(r, NotFired, cause)

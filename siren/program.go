@@ -77,7 +77,8 @@ func (p Program) Validate() error {
 	return nil
 }
 
-func opposite(program string) string {
+// Opposite returns the all-clear for the warning and the warning for the all-clear, and nothing for any other program.
+func Opposite(program string) string {
 	switch program {
 	case warning:
 		return allClear

@@ -15,6 +15,7 @@ type run struct {
 	start     time.Duration
 	started   bool
 	ended     bool
+	stopped   bool // it was ended early
 	closed    bool // its orders have had their last word
 	// The opposite signal has been ordered since, so a new order for this one is
 	// no repeat: the last signal heard must be the last one ordered.
@@ -45,6 +46,8 @@ type Lockout struct {
 	Codes      map[Path][]Code `json:"codes"`
 	Age        time.Duration   `json:"age_ns"` // since the run's start
 	Fired      bool            `json:"fired"`
+	Cause      string          `json:"cause,omitempty"` // of its answer
+	Stopped    bool            `json:"stopped,omitempty"`
 	Superseded bool            `json:"superseded,omitempty"` // the opposite signal has been ordered since
 }
 
@@ -60,7 +63,10 @@ func (e *Engine) Lockouts(now time.Duration) []Lockout {
 			for _, o := range r.orders {
 				codes[o.Path] = o.Codes
 			}
-			kept = append(kept, Lockout{Program: r.program.Name, Codes: codes, Age: now - r.start, Fired: r.answer == Fired, Superseded: r.superseded})
+			kept = append(kept, Lockout{
+				Program: r.program.Name, Codes: codes, Age: now - r.start, Fired: r.answer == Fired, Cause: r.cause,
+				Stopped: r.stopped, Superseded: r.superseded,
+			})
 		}
 	}
 	return kept
@@ -73,7 +79,10 @@ func (e *Engine) Restore(now time.Duration, lockouts []Lockout) {
 		if !known {
 			continue
 		}
-		r := &run{program: program, start: now - max(kept.Age, 0), started: true, ended: true, closed: true, superseded: kept.Superseded, answer: NotFired}
+		r := &run{
+			program: program, start: now - max(kept.Age, 0), started: true, ended: true, closed: true,
+			stopped: kept.Stopped, superseded: kept.Superseded, answer: NotFired, cause: kept.Cause,
+		}
 		if kept.Fired {
 			r.answer = Fired
 		}

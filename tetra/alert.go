@@ -54,8 +54,12 @@ func parseAlert(body []byte) (*Alert, error) {
 	for i := 0; i < octets; i += 2 {
 		alert.SubAddresses = append(alert.SubAddresses, SubAddress(binary.BigEndian.Uint16(list[i:])))
 	}
-	if isText(list, alert.SubAddresses) {
+	switch judgeList(body[4], list) {
+	case prose:
 		return nil, errors.New("an alert with no list: text stands where the list would")
+	case doubtful:
+		return nil, doubtError{alert}
+	case addresses:
 	}
 	alert.Text = decodeText(alert.Coding, text)
 	return alert, nil
@@ -63,26 +67,6 @@ func parseAlert(body []byte) (*Alert, error) {
 
 func functionName(function byte) string {
 	return map[byte]string{2: " (test)", 3: " (reply)", 4: " (clear)", 5: " (availability)"}[function]
-}
-
-// isText guards against alerts that have no list. Nothing marks them, and their
-// second character, read as a length, makes a list of 16 entries or more.
-func isText(list []byte, entries []SubAddress) bool {
-	ascending := true
-	for i := 1; i < len(entries); i++ {
-		ascending = ascending && entries[i] > entries[i-1]
-	}
-	if len(entries) < 16 || ascending {
-		return false
-	}
-	const others = "\r\n\xC4\xD6\xDC\xE4\xF6\xFC\xDF\xFE\xFF" // line ends, German letters, field marks
-	textual := 0
-	for _, c := range list {
-		if c >= ' ' && c <= '~' || bytes.IndexByte([]byte(others), c) >= 0 {
-			textual++
-		}
-	}
-	return textual*10 >= len(list)*9
 }
 
 func decodeText(coding byte, text []byte) string {

@@ -1,6 +1,7 @@
 package tetra
 
 import (
+	"errors"
 	"fmt"
 	"slices"
 	"time"
@@ -33,6 +34,7 @@ const (
 	NotOurs               // an alert for other addresses
 	Repeat                // the network's repeat of an alert already acted on
 	Partial               // a part that completes no list
+	Doubtful              // an alert whose list may be text, and holds one of our addresses: it is to be answered "not fired"
 )
 
 // Match is one program that an alert starts, with the addresses that named it.
@@ -43,11 +45,13 @@ type Match struct {
 
 // Verdict is what the check makes of one SDS.
 type Verdict struct {
-	Outcome Outcome
-	Cause   string  // for the record; it never holds message text
-	Number  uint8   // the callout's number
-	Matches []Match // for Alarm, in the order of the list
-	Report  *Reply  // a delivery report that is due
+	Outcome  Outcome
+	Cause    string // for the record; it never holds message text
+	Number   uint8  // the callout's number
+	Severity uint8
+	Matches  []Match // for Alarm, in the order of the list
+	Report   *Reply  // the delivery report "received", if it is due
+	Consumed *Reply  // the delivery report "consumed", if it is due
 }
 
 // Heard is an address of an alert that has been acted on, in the form that survives a restart.
@@ -69,6 +73,7 @@ type Checker struct {
 	settings Settings
 	reader   Reader
 	heard    []heardAt // oldest first
+	doubted  heardAt   // the last doubtful alert, whose repeats get no second answer
 }
 
 // NewChecker returns a checker that remembers the alerts heard before a restart.
@@ -95,13 +100,18 @@ func (c *Checker) Check(now time.Duration, sds SDS) Verdict {
 	switch {
 	case err != nil:
 		v = Verdict{Outcome: NotUnderstood, Cause: fmt.Sprintf("%v; header % X, %d octets", err, header(sds.Data), len(sds.Data))}
+		if doubt, ok := errors.AsType[doubtError](err); ok {
+			v = c.judgeDoubt(now, sds, doubt.alert, v)
+		}
 	case reading.Alert == nil:
 		v = Verdict{Outcome: Partial}
 	default:
 		v = c.match(now, sds, reading.Alert)
 	}
 	if c.settings.Own != 0 && sds.To == GSSI(c.settings.Own) { // never for a group (TH 2.7)
-		v.Report = deliveryReport(sds.Data)
+		if v.Report, v.Consumed = deliveryReports(sds.Data); err != nil {
+			v.Consumed = nil
+		}
 	}
 	return v
 }
@@ -122,7 +132,7 @@ func (c *Checker) strangeness(sds SDS) string {
 }
 
 func (c *Checker) match(now time.Duration, sds SDS, alert *Alert) Verdict {
-	v := Verdict{Outcome: NotOurs, Number: alert.Number, Cause: "none of its sub-addresses is configured for this group"}
+	v := Verdict{Outcome: NotOurs, Number: alert.Number, Severity: alert.Severity, Cause: "none of its sub-addresses is configured for this group"}
 	if len(alert.SubAddresses) == 0 {
 		v.Cause = "it names no sub-address"
 	}
@@ -148,6 +158,23 @@ func (c *Checker) match(now time.Duration, sds SDS, alert *Alert) Verdict {
 		v.Outcome, v.Cause = Alarm, ""
 	}
 	return v
+}
+
+func (c *Checker) judgeDoubt(now time.Duration, sds SDS, alert *Alert, v Verdict) Verdict {
+	h := Heard{From: sds.From, Number: alert.Number, Group: sds.To}
+	ours := func(sub SubAddress) bool { return c.settings.Programs[Address{sds.To, sub}] != "" }
+	if slices.ContainsFunc(alert.SubAddresses, ours) && (c.doubted.Heard != h || now-c.doubted.at >= repeatWindow) {
+		c.doubted = heardAt{h, now}
+		v.Outcome, v.Number, v.Severity = Doubtful, alert.Number, alert.Severity
+	}
+	return v
+}
+
+// Forget lets the network's repeat of an alert count, for these of its sub-addresses.
+func (c *Checker) Forget(from ISSI, number uint8, subs []SubAddress) {
+	c.heard = slices.DeleteFunc(c.heard, func(h heardAt) bool {
+		return h.From == from && h.Number == number && slices.Contains(subs, h.Sub)
+	})
 }
 
 func (c *Checker) remember(h Heard, at time.Duration) {

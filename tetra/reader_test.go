@@ -48,7 +48,9 @@ var pdus = []struct{ name, digits, want string }{
 	{"16 printable entries, ascending", "C3 00 11 0D 1657 0000" + list(count(0x4141, 16, 1)...), "101 7 [16705 16706"},
 	{"15 printable entries, descending", "C3 00 11 0D 1657 0000" + list(count(0x4151, 15, -1)...), "101 7 [16721 16720"},
 	{"16 unprintable entries, descending", "C3 00 11 0D 1657 0000" + list(count(0x4990, 16, -1)...), "101 7 [18832 18831"},
-	{"16 printable entries, descending", "C3 00 11 0D 1657 0000" + list(count(0x4151, 16, -1)...), "text stands where"},
+	{"16 printable entries, descending", "C3 00 11 0D 1657 0000" + list(count(0x4151, 16, -1)...), "101 7 [16721 16720"},
+	{"16 printable entries, scattered", "C3 00 11 0D 1657 0000" + list(count(0x7A41, 16, -0x100)...), "text stands where"},
+	{"text that opens with a line end", "C3 00 11 0D 1657 00 0D0A" + fmt.Sprintf("%X", "Brand in Altdorf"), "cannot be told"},
 	{"German text", "C3 00 11 0D 1657 0000" + list(slices.Repeat([]int{0xE4F6, 0xFCDF, 0x0AFE, 0x0DFF}, 4)...), "text stands where"},
 	{"an odd length", "C3 00 11 0D 1657 0000 03 498200", "no length"},
 	{"50 entries", "C3 00 11 0D 1657 0000" + list(count(1, 50, 1)...), "no length"},
@@ -157,4 +159,12 @@ func FuzzChecker(f *testing.F) {
 			t.Errorf("afterwards: %+v", v)
 		}
 	})
+}
+
+func TestAReceiptCanRepeatTheSeverity(t *testing.T) {
+	for form, want := range map[tetra.ReceiptForm]string{{Flags: 8}: "C3002A003658E000", {SeverityAsFlags: true}: "C3002A003657E000"} {
+		if got := form.For(7).Receipt(0x2A, 101, 57344); fmt.Sprintf("%X", got.Data) != want {
+			t.Errorf("%+v: %X", form, got.Data)
+		}
+	}
 }

@@ -16,6 +16,16 @@ func Status(value uint16) Reply {
 type ReceiptForm struct {
 	Coding uint8
 	Flags  uint8 // the four bits after the callout number
+	// SeverityAsFlags has For put the callout's severity there, as another implementation does.
+	SeverityAsFlags bool
+}
+
+// For returns the form in which a callout of this severity is answered.
+func (f ReceiptForm) For(severity uint8) ReceiptForm {
+	if f.SeverityAsFlags {
+		f.Flags = severity
+	}
+	return f
 }
 
 // Receipt returns the user receipt of TH 2.8, which carries the callout's number. The form is unverified.
@@ -28,14 +38,17 @@ func (f ReceiptForm) Receipt(reference, number uint8, status uint16) Reply {
 	}}
 }
 
-// deliveryReport returns the report that an SDS asks for, if any.
-func deliveryReport(data []byte) *Reply {
+// deliveryReports returns the reports that an SDS asks for (EN 300 392-2, clause 29).
+func deliveryReports(data []byte) (received, consumed *Reply) {
 	t, err := parseTransfer(data)
-	switch {
-	case err != nil || !t.wantsReport:
-		return nil
-	case t.shortAllowed:
-		return &Reply{Status: true, Data: []byte{0x7E, t.reference}}
+	report := func(wanted bool, deliveryStatus, shortForm byte) *Reply {
+		switch {
+		case err != nil || !wanted:
+			return nil
+		case t.standardOnly:
+			return &Reply{Data: []byte{t.pid, 0x10, deliveryStatus, t.reference}}
+		}
+		return &Reply{Status: true, Data: []byte{shortForm, t.reference}}
 	}
-	return &Reply{Data: []byte{t.pid, 0x10, 0x00, t.reference}}
+	return report(t.wantsReceived, 0x00, 0x7E), report(t.wantsConsumed, 0x02, 0x7F)
 }

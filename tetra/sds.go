@@ -50,11 +50,11 @@ var errShort = errors.New("it ends within its header")
 
 // transfer is an SDS-TL transfer (EN 300 392-2, 29.4.2.4).
 type transfer struct {
-	pid          byte
-	wantsReport  bool
-	shortAllowed bool
-	reference    byte
-	body         []byte
+	pid                          byte
+	wantsReceived, wantsConsumed bool
+	standardOnly                 bool // the short-report bit, which forbids the short form when set
+	reference                    byte
+	body                         []byte
 }
 
 func parseTransfer(data []byte) (transfer, error) {
@@ -67,7 +67,10 @@ func parseTransfer(data []byte) (transfer, error) {
 	if kind := data[1] >> 4; kind != 0 {
 		return transfer{}, fmt.Errorf("SDS-TL type %d is no transfer", kind)
 	}
-	t := transfer{pid: data[0], wantsReport: data[1]&0x0C != 0, shortAllowed: data[1]&2 != 0, reference: data[2], body: data[3:]}
+	t := transfer{
+		pid: data[0], wantsReceived: data[1]&0x04 != 0, wantsConsumed: data[1]&0x08 != 0, standardOnly: data[1]&0x02 != 0,
+		reference: data[2], body: data[3:],
+	}
 	if data[1]&1 == 0 {
 		return t, nil
 	}

@@ -33,14 +33,18 @@ func (s *Station) receive(m pei.Message) {
 		s.noteThrottled("not understood", record.Record{Event: record.Ignored, Source: source, Cause: v.Cause})
 	case tetra.NotOurs:
 		s.noteThrottled("not ours", record.Record{Event: record.Ignored, Source: calloutSource, Cause: v.Cause})
+	case tetra.Doubtful:
+		s.conclude(openOrder{Source: calloutSource, Callout: &callout{From: sds.From, Number: v.Number, Severity: v.Severity}}, siren.NotFired, v.Cause)
 	case tetra.Repeat:
 		s.noteThrottled("callout repeat", record.Record{Event: record.Ignored, Source: calloutSource, Cause: v.Cause})
 	}
-	if v.Report != nil {
-		s.radio.outbox.Acknowledge(s.now, sds.From, *v.Report)
+	for _, report := range []*tetra.Reply{v.Report, v.Consumed} {
+		if report != nil {
+			s.radio.outbox.Acknowledge(s.now, sds.From, *report)
+		}
 	}
 	for _, match := range v.Matches {
-		c := &callout{From: sds.From, Number: v.Number}
+		c := &callout{From: sds.From, Number: v.Number, Severity: v.Severity}
 		var codes []siren.Code
 		var subs []string
 		for _, address := range match.Addresses {

@@ -1,25 +1,58 @@
 package station
 
 import (
+	"slices"
 	"time"
 
 	"github.com/sirene/sirene/internal/record"
 )
 
-// maxSlew is the most that the two clocks may part between two events without that being a jump.
-const maxSlew = 5 * time.Second
+const (
+	// maxSlew is the most that the two clocks may part between two events without that being a jump.
+	maxSlew = 5 * time.Second
+	// The kernel counts as synchronised for this long after it was last said to be.
+	synchronisedFor = time.Minute
+
+	// A message steers the clock by no more than a crystal can have drifted since the last one, and a little.
+	worstDrift  = 150e-6
+	steerAlways = 30 * time.Second // of which it gets a part if the last one was within the hour
+	steerAbove  = 10 * time.Second // below this, the difference is the network's delay
+)
+
+// The causes of the clock's fault.
+const (
+	staleByClock = "a genuine call was refused for its time; set the clock"
+	staleByMark  = "a genuine call was refused as older than an earlier one; set the clock"
+)
 
 // clock is the cabinet's time of day: the system's plus an offset, so that setting it leaves the system alone.
 type clock struct {
-	Offset    time.Duration `json:"offset_ns"`
-	OnTrusted bool          `json:"on_trusted"` // the offset was measured against a system clock that was vouched for
+	Offset      time.Duration `json:"offset_ns"`
+	OnTrusted   bool          `json:"on_trusted"`             // the offset was measured against a system clock that was vouched for,
+	FreeRunning bool          `json:"free_running,omitempty"` // and against one that was not synchronised
+	CheckedAt   time.Time     `json:"checked_at,omitzero"`    // when it was last set, or held against a message
+	Latest      time.Time     `json:"latest,omitzero"`        // what it showed before time commands set it back
 
-	last     Now
-	trusted  bool
-	provenBy string // empty while the clock is unproven
+	last              Now
+	trusted, byChip   bool
+	synchronisedUntil time.Duration
+	provenBy          string // empty while the clock is unproven
+}
+
+// stored leaves out what holds only until the next start.
+func (c clock) stored() clock {
+	return clock{Offset: c.Offset, OnTrusted: c.OnTrusted, FreeRunning: c.FreeRunning, CheckedAt: c.CheckedAt, Latest: c.Latest}
 }
 
 func (c *clock) now() time.Time { return c.last.Wall.Add(c.Offset).UTC() }
+
+func (c *clock) proven() bool { return c.provenBy != "" }
+
+func (c *clock) synchronised() bool { return c.last.Mono < c.synchronisedUntil }
+
+func (c *clock) moveTo(t time.Time) {
+	c.Offset, c.OnTrusted, c.FreeRunning, c.CheckedAt = t.Sub(c.last.Wall), c.trusted, !c.synchronised(), t.UTC()
+}
 
 // observe returns by how much the system clock has jumped.
 func (c *clock) observe(now Now) time.Duration {
@@ -33,7 +66,7 @@ func (c *clock) observe(now Now) time.Duration {
 	if step.Abs() <= maxSlew {
 		return 0
 	}
-	c.trusted, c.OnTrusted = false, false
+	c.trusted, c.byChip, c.OnTrusted, c.synchronisedUntil = false, false, false, 0
 	if c.Offset != 0 {
 		c.Offset -= step // a time that we were told goes on
 	} else {
@@ -44,30 +77,62 @@ func (c *clock) observe(now Now) time.Duration {
 
 func (e ClockTrusted) apply(s *Station) {
 	c := &s.clock
-	if c.trusted {
-		return
+	if c.byChip = c.byChip || !e.Synchronised; e.Synchronised {
+		c.synchronisedUntil, c.CheckedAt = s.now+synchronisedFor, c.now()
 	}
-	c.trusted = true
-	// An offset that made up for a wrong system clock would now put a right one wrong.
-	if c.Offset != 0 && !c.OnTrusted {
-		c.Offset, c.provenBy = 0, ""
+	// An offset that made up for a wrong or drifting system clock would now put a right one wrong.
+	if c.Offset != 0 && (!c.trusted && !c.OnTrusted || e.Synchronised && c.FreeRunning) {
+		c.Offset, c.provenBy, c.Latest, c.CheckedAt = 0, "", time.Time{}, time.Time{}
 		s.faults.staleCall = ""
 		s.out.SaveState = true
 	}
-	s.proveClock(e.By)
+	if c.trusted = true; c.proven() {
+		return
+	}
+	if c.provenBy = e.By; c.CheckedAt.IsZero() {
+		c.CheckedAt, s.out.SaveState = c.now(), true
+	}
+	if s.faults.staleCall == staleByMark {
+		s.faults.staleCall = ""
+	}
+	s.note(record.Record{Event: record.Clock, Cause: "confirmed by " + e.By})
 }
 
-func (s *Station) proveClock(by string) {
-	if s.clock.provenBy == "" {
-		s.clock.provenBy = by
-		s.note(record.Record{Event: record.Clock, Cause: "confirmed by " + by})
+// followMessage takes the time of a message that agrees with the clock. That confirms and sets an
+// unproven clock, and steers a proven one, which would otherwise drift out of the window within a year.
+func (s *Station) followMessage(sent time.Time) {
+	c := &s.clock
+	s.faults.staleCall, s.out.SaveState = "", true
+	off, since := sent.Sub(c.now()), max(c.now().Sub(c.CheckedAt), 0)
+	limit := min(time.Duration(worstDrift*float64(since))+min(since, time.Hour)/(time.Hour/steerAlways), s.cfg.POCSAG.Calls.Window/2)
+	switch step := min(max(off, -limit), limit); {
+	case !c.proven():
+		c.moveTo(sent)
+		c.provenBy, c.Latest = "a message", time.Time{}
+		s.note(record.Record{Event: record.Clock, Cause: "confirmed by a message, and set to its time, a change of " + off.Round(time.Second).String()})
+	case c.synchronised() || off.Abs() < steerAbove:
+		c.CheckedAt = c.now()
+	case step.Abs() >= time.Second: // a smaller step waits, so that frequent messages steer too
+		c.moveTo(c.now().Add(step))
+		s.note(record.Record{Event: record.Clock, Cause: "steered towards the time of a message, a change of " + step.Round(time.Second).String()})
 	}
+}
+
+// obeyTimeCommand keeps the latest time shown, which limits how far further commands can go back.
+func (s *Station) obeyTimeCommand(to time.Time, by string) {
+	var latest time.Time
+	if c := &s.clock; c.proven() {
+		latest = slices.MaxFunc([]time.Time{c.Latest, c.now()}, time.Time.Compare)
+	}
+	s.setClock(to, by)
+	s.clock.Latest = latest
 }
 
 func (s *Station) setClock(to time.Time, by string) {
 	c := &s.clock
 	change := to.Sub(c.now())
-	c.Offset, c.OnTrusted, c.provenBy = to.Sub(c.last.Wall), c.trusted, by
+	c.moveTo(to)
+	c.provenBy, c.Latest = by, time.Time{}
 	s.faults.staleCall = ""
 	s.out.SaveState = true
 	s.note(record.Record{Event: record.Clock, Source: by, Cause: "set, a change of " + change.Round(time.Second).String()})

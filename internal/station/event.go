@@ -54,7 +54,10 @@ type Reading struct {
 }
 
 // ClockTrusted says that the system's time of day is vouched for.
-type ClockTrusted struct{ By string }
+type ClockTrusted struct {
+	By           string
+	Synchronised bool // it is being kept right, and not by a clock chip alone. Say so again within a minute
+}
 
 // Note is a record that the station is to stamp and pass on.
 type Note record.Record

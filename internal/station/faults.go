@@ -144,6 +144,9 @@ func (s *Station) briefNewTargets(known []tetra.ISSI) {
 // answers it and whether that went to the monitors. An open door alone does not
 // fail it, since a technician at the service port always has it open.
 func (s *Station) selfTest(by string) (code feedback.Code, reported bool) {
+	if away := s.faults.health[PartSourceAway]; away != "" { // its grace is for the air, and not for a test
+		s.faults.health[PartSource] = away
+	}
 	s.reportFaults()
 	var failures []string
 	doorOpen := false

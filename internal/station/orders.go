@@ -11,11 +11,12 @@ import (
 
 // orders tracks what has been handed to the engine, so that each gets its answer.
 type orders struct {
-	open      []openOrder
-	last      siren.Ticket
-	on        map[string]bool // by output
-	lockouts  int
-	lastAlarm *record.Record
+	open        []openOrder
+	last        siren.Ticket
+	on          map[string]bool // by output
+	lockouts    int
+	lastAlarm   *record.Record
+	lostToBoard []callout // while the board is away
 }
 
 // openOrder is an order whose program has not yet ended.
@@ -24,14 +25,18 @@ type openOrder struct {
 	Program string   `json:"program"`
 	Callout *callout `json:"callout,omitempty"`
 
-	ticket siren.Ticket
+	ticket      siren.Ticket
+	message     uint64 // the fingerprint of an encrypted call
+	second      bool   // it is that call's second start
+	lostToBoard bool
 }
 
 // callout is whom an order's replies go to.
 type callout struct {
-	From   tetra.ISSI         `json:"from"`
-	Number uint8              `json:"number"`
-	Subs   []tetra.SubAddress `json:"subs"`
+	From     tetra.ISSI         `json:"from"`
+	Number   uint8              `json:"number"`
+	Subs     []tetra.SubAddress `json:"subs"`
+	Severity uint8              `json:"severity,omitempty"`
 }
 
 var outcomes = map[siren.Kind]struct {
@@ -55,6 +60,7 @@ func (s *Station) order(o openOrder, path siren.Path, detail string, codes ...si
 	// A refusal is one record among the refusals, so that repeats cannot push alarms out.
 	if !slices.ContainsFunc(effects, isRefusal) {
 		s.note(record.Record{Event: record.Call, Source: o.Source, Program: o.Program, Cause: detail})
+		s.dropUnfinished(func(u unfinished) bool { return !o.second && u.overtakenBy(o.Program) })
 	}
 	s.obey(effects)
 }
@@ -80,8 +86,11 @@ func (s *Station) obey(effects []siren.Effect) {
 		case i < 0: // cut short in the last moment, when it already counted as finished
 			s.note(record.Record{Event: outcomes[e.Kind].event, Program: e.Order.Program, Cause: e.Cause})
 		case e.Kind == siren.Closed:
+			s.endOrder(s.orders.open[i])
 			s.orders.open = slices.Delete(s.orders.open, i, i+1)
 		default:
+			// One that is switched off as well would not have sounded anyway.
+			s.orders.open[i].lostToBoard = e.Cause == boardUnavailable && s.off.cause() == ""
 			s.conclude(s.orders.open[i], e.Kind, e.Cause)
 		}
 		s.out.SaveState = s.out.SaveState || !slices.ContainsFunc(effects, isRefusal)

@@ -32,20 +32,29 @@ func (e Paged) apply(s *Station) {
 		return
 	}
 	p.hear(s.now, pocsag.Event(e))
-	v := p.gate.Judge(s.now, pocsag.Clock{Now: s.clock.now(), Proven: s.clock.provenBy != ""}, pocsag.Event(e))
+	v := p.gate.Judge(s.now, pocsag.Clock{Now: s.clock.now(), Proven: s.clock.proven(), Latest: s.clock.Latest}, pocsag.Event(e))
 	s.out.SaveMemory = s.out.SaveMemory || v.Remember
 	if v.ClockGood {
-		s.faults.staleCall = ""
-		s.proveClock("a message")
+		s.followMessage(v.Sent)
 	}
 	source := fmt.Sprint("POCSAG ", e.Call.Address)
+	order := func(o openOrder, detail string) {
+		s.order(o, siren.POCSAG, describeReception(e.Call, detail), siren.Code(fmt.Sprint("pocsag ", e.Call.Address)))
+	}
 	switch v.Outcome {
 	case pocsag.Alarm:
-		s.order(openOrder{Source: source, Program: v.Program}, siren.POCSAG, describeReception(e.Call, v.Detail), siren.Code(fmt.Sprint("pocsag ", e.Call.Address)))
+		if v.Genuine {
+			s.beginAlarm(e.Call.Address, v)
+		}
+		order(openOrder{Source: source, Program: v.Program, message: v.ID}, v.Detail)
 	case pocsag.Refused:
-		s.refuseCall(source, v)
+		if program, ok := s.secondStart(e.Call.Address, v); ok {
+			order(openOrder{Source: source, Program: program, second: true}, "the repeat of an alarm that was cut short")
+		} else {
+			s.refuseCall(source, v)
+		}
 	case pocsag.SetTime:
-		s.setClock(v.Time, source)
+		s.obeyTimeCommand(v.Time, source)
 	case pocsag.Lock:
 		s.setLock(true, source)
 	case pocsag.Unlock:
@@ -55,15 +64,11 @@ func (e Paged) apply(s *Station) {
 
 func (s *Station) refuseCall(source string, v pocsag.Verdict) {
 	s.noteThrottled(string(v.Reason), record.Record{Event: record.Refused, Source: source, Cause: v.Cause()})
-	if v.Reason == pocsag.Stale { // the next real alarm would be lost too
-		s.faults.staleCall = "a genuine call was refused for its time; set the clock"
+	switch { // the next real alarm would be lost too
+	case v.Reason != pocsag.Stale:
+	case s.clock.proven():
+		s.faults.staleCall = staleByClock
+	default:
+		s.faults.staleCall = staleByMark
 	}
-}
-
-// Memory returns the accepted messages, which are stored apart from the rest because they are large.
-func (s *Station) Memory() pocsag.Memory {
-	if s.pager == nil {
-		return s.memory
-	}
-	return s.pager.gate.Memory()
 }

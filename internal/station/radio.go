@@ -62,6 +62,8 @@ func (r *radio) diagnose() string {
 		return "it does not answer"
 	case status.Unrouted != "":
 		return "it refuses " + status.Unrouted + ", so callouts do not reach us"
+	case status.Direct:
+		return "it is in direct mode, and so off the network"
 	case status.Registration == pei.NotRegistered:
 		return "it is not registered in the network"
 	}
@@ -98,6 +100,7 @@ func (s *Station) advanceRadio() {
 		}
 		s.noteThrottled("radio", record.Record{Event: record.Radio, Cause: trouble})
 	}
+	r.outbox.HoldAvailable(r.trouble != "")
 	// The wait keeps short outages off the air. A radio that is back needs none.
 	if r.down.Set(s.now, r.trouble != ""); r.trouble == "" {
 		r.down = settle.Bool{Delay: r.down.Delay}
@@ -158,6 +161,8 @@ func (s *Station) hearModem(events []pei.Event) {
 			s.receive(e.Message)
 		case pei.Garbled:
 			s.noteThrottled("garbled", record.Record{Event: record.Ignored, Source: "radio", Cause: e.Cause})
+		case pei.Unreported:
+			s.radio.outbox.Unreported(s.radio.sends[e.ID])
 		case pei.Sent, pei.Failed:
 			s.sendDone(e)
 		}
@@ -189,7 +194,7 @@ func (s *Station) reply(c *callout, code feedback.Code) {
 		return
 	}
 	s.note(record.Record{Event: record.Code, Code: code, Source: fmt.Sprintf("callout %d from %d", c.Number, c.From)})
-	s.radio.outbox.Reply(s.now, code, c.From, c.Number)
+	s.radio.outbox.ReplyWithSeverity(s.now, code, c.From, c.Number, c.Severity)
 	s.out.SaveState = true
 }
 

@@ -70,13 +70,20 @@ func (LiftLock) apply(s *Station) {
 
 func (SelfTest) apply(s *Station) { s.selfTest(BySerialPort) }
 
-func (e SetClock) apply(s *Station) { s.setClock(e.To, BySerialPort) }
+func (e SetClock) apply(s *Station) {
+	if s.setClock(e.To, BySerialPort); s.pager != nil {
+		s.pager.gate.LowerMarks(e.To)
+		s.out.SaveMemory = true
+	}
+}
 
 func (ClearMarks) apply(s *Station) {
 	if s.pager != nil {
 		s.pager.gate.ClearMarks()
 	}
-	s.faults.staleCall = ""
+	if !s.clock.proven() { // a proven clock would go on refusing, whatever the marks
+		s.faults.staleCall = ""
+	}
 	s.out.SaveMemory = true
 	s.note(record.Record{Event: record.Service, Source: BySerialPort, Cause: "message marks cleared"})
 }

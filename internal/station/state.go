@@ -26,6 +26,10 @@ type State struct {
 	Clock      clock              `json:"clock"`
 	SelfTestIn time.Duration      `json:"self_test_in_ns,omitempty"`
 	LastAlarm  *record.Record     `json:"last_alarm,omitempty"`
+
+	Unfinished map[uint64]time.Duration `json:"unfinished_ns,omitempty"` // the age of each in Memory
+	Unsaved    time.Duration            `json:"unsaved_ns,omitempty"`    // the longest that the cabinet can have run after At
+	ByChip     bool                     `json:"by_chip,omitempty"`       // a clock chip vouched for At
 }
 
 // Save returns a copy of the state, which another goroutine may keep.
@@ -40,24 +44,45 @@ func (s *Station) Save(now Now) State {
 		Clock:      s.clock,
 		SelfTestIn: timeLeft(now.Mono, s.selfTestAt),
 		LastAlarm:  s.orders.lastAlarm,
+		Unfinished: s.unfinishedAges(now.Mono),
+		ByChip:     s.clock.byChip,
+	}
+	if s.checkpoint.forWait {
+		state.Unsaved = max(s.checkpoint.at-now.Mono, 0)
 	}
 	if s.radio != nil {
 		state.Outbox, state.ReportTo = s.radio.outbox.Pending(now.Mono), s.cfg.TETRA.Feedback.ReportTo
 		// A callout that a restart cuts short may be sent again, under the same number too.
+		open := slices.Clone(s.orders.lostToBoard)
+		for _, o := range state.Orders {
+			if o.Callout != nil {
+				open = append(open, *o.Callout)
+			}
+		}
 		state.Heard = slices.DeleteFunc(s.radio.checker.Heard(now.Mono), func(h tetra.Heard) bool {
-			return slices.ContainsFunc(state.Orders, func(o openOrder) bool {
-				c := o.Callout
-				return c != nil && c.From == h.From && c.Number == h.Number && slices.Contains(c.Subs, h.Sub)
+			return slices.ContainsFunc(open, func(c callout) bool {
+				return c.From == h.From && c.Number == h.Number && slices.Contains(c.Subs, h.Sub)
 			})
 		})
 	}
 	return state
 }
 
-// agedTo adds the time that the cabinet was down, as far as the clock can tell.
+// agedTo adds the time since the state was saved, as far as the clock can tell. Where the clock
+// may have stood still, waits lose all that the cabinet can have run unsaved: none may last too long.
 func (state State) agedTo(wall time.Time) State {
 	const beyondAllWaits = 48 * time.Hour
 	down := min(max(wall.Sub(state.At), 0), beyondAllWaits)
+	if state.SelfTestIn != 0 {
+		state.SelfTestIn = max(state.SelfTestIn-down, 1)
+	}
+	if !state.ByChip || wall.Before(state.At) {
+		down = max(down, min(state.Unsaved, longestCheckpoint))
+	}
+	state.Unfinished = maps.Clone(state.Unfinished)
+	for id := range state.Unfinished {
+		state.Unfinished[id] += down
+	}
 	state.Lockouts, state.Heard, state.Outbox = slices.Clone(state.Lockouts), slices.Clone(state.Heard), slices.Clone(state.Outbox)
 	for i := range state.Lockouts {
 		state.Lockouts[i].Age += down
@@ -69,8 +94,5 @@ func (state State) agedTo(wall time.Time) State {
 		state.Outbox[i].Age += down
 	}
 	state.Off.Left, state.Off.RadioLeft = state.Off.Left-down, state.Off.RadioLeft-down
-	if state.SelfTestIn != 0 {
-		state.SelfTestIn = max(state.SelfTestIn-down, 1)
-	}
 	return state
 }

@@ -31,32 +31,34 @@ type Station struct {
 	clock    clock
 	engine   *siren.Engine
 	orders   orders
-	radio    *radio // nil without TETRA
-	pager    *pager // nil without POCSAG
-	memory   pocsag.Memory
+	radio    *radio        // nil without TETRA
+	pager    *pager        // nil without POCSAG
+	messages pocsag.Memory // kept for a later configuration with POCSAG
 	watch    watch
 	faults   faults
 	off      switchOff
 	throttle throttle
 
+	unfinished []unfinished
+	checkpoint checkpoint
 	selfTestAt time.Duration
 }
 
 // New returns a station that takes up what an earlier one saved. The first Handle returns the effects of starting.
-func New(now Now, cfg *config.Config, random *rand.Rand, saved State, memory pocsag.Memory) (*Station, error) {
+func New(now Now, cfg *config.Config, random *rand.Rand, saved State, memory Memory) (*Station, error) {
 	engine, err := siren.New(cfg.Siren, random)
 	if err != nil {
 		return nil, err
 	}
-	s := &Station{cfg: cfg, random: random, now: now.Mono, engine: engine, memory: memory, throttle: throttle{}, selfTestAt: deadline.Never}
+	s := &Station{cfg: cfg, random: random, now: now.Mono, engine: engine, messages: memory.Memory, throttle: throttle{}, selfTestAt: deadline.Never}
 	saved = saved.agedTo(now.Wall)
-	s.clock = clock{Offset: saved.Clock.Offset, OnTrusted: saved.Clock.OnTrusted}
+	s.clock = saved.Clock.stored()
 	s.clock.observe(now)
 	s.faults = restoreFaults(saved)
 	s.off = restoreSwitchOff(s.now, saved.Off)
 	s.watch = newWatch(s.now, cfg, s.faults.standing)
 	if cfg.POCSAG != nil {
-		s.pager = newPager(s.now, cfg.POCSAG, memory, s.faults.standing)
+		s.pager = newPager(s.now, cfg.POCSAG, memory.Memory, s.faults.standing)
 	}
 	if cfg.TETRA != nil {
 		s.radio = newRadio(s.now, cfg.TETRA, random, saved)
@@ -68,6 +70,10 @@ func New(now Now, cfg *config.Config, random *rand.Rand, saved State, memory poc
 		s.out.SaveState = saved.SelfTestIn == 0
 	}
 	s.restoreOrders(saved)
+	s.restoreUnfinished(memory.Unfinished, saved.Unfinished)
+	s.restoreLock(memory.Lock)
+	// What this start takes off the waits must reach the disk, or each restart would begin them anew.
+	s.out.SaveState = s.out.SaveState || s.nextEndOfWait() != deadline.Never
 	return s, nil
 }
 
@@ -76,7 +82,9 @@ type Kept struct{ Radio, Board, Source bool }
 
 // Reconfigure returns a station with a new configuration that carries on where this one stands. Call it only while not Busy.
 func (s *Station) Reconfigure(now Now, cfg *config.Config, kept Kept) (*Station, error) {
-	next, err := New(now, cfg, s.random, s.Save(now), s.Memory())
+	saved := s.Save(now)
+	saved.Unsaved = 0
+	next, err := New(now, cfg, s.random, saved, s.Memory())
 	if err != nil {
 		return nil, err
 	}
@@ -107,6 +115,7 @@ func (s *Station) Handle(now Now, e Event) Effects {
 	e.apply(s)
 	s.advance()
 	s.serveRadio()
+	s.planCheckpoint()
 	out := s.out
 	s.out = Effects{}
 	return out
@@ -115,6 +124,7 @@ func (s *Station) Handle(now Now, e Event) Effects {
 // Deadline is when the station must next get a Tick.
 func (s *Station) Deadline() time.Duration {
 	due := min(s.engine.Deadline(), s.watch.deadline(), s.off.until, s.off.radioUntil, s.throttle.deadline(), s.selfTestAt)
+	due = min(due, s.unfinishedDeadline(), s.checkpoint.at)
 	if s.radio != nil {
 		due = min(due, s.radio.deadline())
 	}
@@ -130,6 +140,8 @@ func (s *Station) Busy() bool { return s.engine.Busy() }
 func (s *Station) advance() {
 	s.endSwitchOffIfDue()
 	s.enforceBar()
+	s.expireUnfinished()
+	s.engine.SetFaulty(s.watch.sirenFaulty())
 	s.advanceEngine()
 	s.advanceWatch()
 	if s.pager != nil {

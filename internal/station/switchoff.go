@@ -11,14 +11,17 @@ import (
 // MaxSwitchOff is the longest that one order switches the siren off. Only a lock command has no end.
 const MaxSwitchOff = 24 * time.Hour
 
+const boardUnavailable = "the board is out of reach"
+
 // switchOff is the reasons for which the siren stays silent on purpose. The
 // technician's and the control room's are apart: a callout must not arm a siren that someone is working on.
 type switchOff struct {
-	locked     bool
-	until      time.Duration // by the service port
-	dryRun     bool
-	radioUntil time.Duration // by a callout
-	barred     string        // what the engine was last told
+	locked      bool
+	lockChanges uint64
+	until       time.Duration // by the service port
+	dryRun      bool
+	radioUntil  time.Duration // by a callout
+	barred      string        // what the engine was last told
 }
 
 // savedOff outlasts a restart.
@@ -27,6 +30,22 @@ type savedOff struct {
 	Left      time.Duration `json:"left_ns,omitempty"`
 	DryRun    bool          `json:"dry_run,omitempty"`
 	RadioLeft time.Duration `json:"radio_left_ns,omitempty"`
+
+	LockChanges uint64 `json:"lock_changes,omitempty"`
+}
+
+// savedLock is the lock as Memory has it. The count tells whether the state has caught up with it.
+type savedLock struct {
+	Locked  bool   `json:"locked"`
+	Changes uint64 `json:"changes"`
+}
+
+// restoreLock carries out a command that was remembered as seen, and then lost with the power.
+func (s *Station) restoreLock(l savedLock) {
+	if l.Changes > s.off.lockChanges {
+		s.off.lockChanges = l.Changes - 1
+		s.setLock(l.Locked, "a command from before the restart")
+	}
 }
 
 func restoreSwitchOff(now time.Duration, saved savedOff) switchOff {
@@ -36,11 +55,17 @@ func restoreSwitchOff(now time.Duration, saved savedOff) switchOff {
 		}
 		return now + min(left, MaxSwitchOff)
 	}
-	return switchOff{locked: saved.Locked, until: end(saved.Left), dryRun: saved.DryRun && saved.Left > 0, radioUntil: end(saved.RadioLeft)}
+	return switchOff{
+		locked: saved.Locked, lockChanges: saved.LockChanges,
+		until: end(saved.Left), dryRun: saved.DryRun && saved.Left > 0, radioUntil: end(saved.RadioLeft),
+	}
 }
 
 func (o switchOff) save(now time.Duration) savedOff {
-	return savedOff{Locked: o.locked, Left: timeLeft(now, o.until), DryRun: o.dryRun, RadioLeft: timeLeft(now, o.radioUntil)}
+	return savedOff{
+		Locked: o.locked, LockChanges: o.lockChanges,
+		Left: timeLeft(now, o.until), DryRun: o.dryRun, RadioLeft: timeLeft(now, o.radioUntil),
+	}
 }
 
 // timeLeft is 0 for what has no end.
@@ -93,7 +118,8 @@ func (s *Station) endSwitchOffIfDue() {
 }
 
 func (s *Station) setLock(locked bool, by string) {
-	s.off.locked = locked
+	s.off.locked, s.out.SaveMemory = locked, true
+	s.off.lockChanges++
 	if locked {
 		s.offChanged(record.SwitchedOff, by, "lock command")
 	} else {
@@ -107,11 +133,15 @@ func (s *Station) offChanged(event record.Event, by, cause string) {
 	s.enforceBar()
 }
 
+func (s *Station) boardLost() bool { return s.faults.health[PartBoard] != "" }
+
 // enforceBar keeps the engine from taking orders that cannot or must not reach the relay.
 func (s *Station) enforceBar() {
 	cause := s.off.cause()
-	if s.faults.health[PartBoard] != "" {
-		cause = "the board is out of reach"
+	if s.boardLost() {
+		cause = boardUnavailable
+	} else {
+		s.expectRepeats()
 	}
 	if cause != s.off.barred {
 		s.off.barred = cause

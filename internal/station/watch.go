@@ -88,6 +88,13 @@ func (w *watch) confirmed() bool {
 	return slices.ContainsFunc(w.pins, func(p *pin) bool { return p.Role == config.RoleConfirm && p.known && p.high })
 }
 
+// sirenFaulty does not wait for the contact to settle: "fired" must never be untrue.
+func (w *watch) sirenFaulty() bool {
+	return slices.ContainsFunc(w.pins, func(p *pin) bool {
+		return p.Role == config.RoleCollective && (p.known && !p.high || p.contact.Faulty())
+	})
+}
+
 func (e Input) apply(s *Station) {
 	for _, p := range s.watch.pins {
 		if p.Name != e.Name {

@@ -62,6 +62,10 @@ func parseSensor(p *parser, w *words) (Need, func(*Run) error) {
 
 func parsePower(_ *parser, w *words) (Need, func(*Run) error) {
 	on := w.choice("the power", "on", "off") == "on"
+	if !on && !w.empty() {
+		w.choice("when the power fails", "between-writes")
+		return NeedInside, func(r *Run) error { r.inside().PowerOffBetweenWrites(); return r.bench.Power(false) }
+	}
 	return NeedPower, func(r *Run) error { return r.bench.Power(on) }
 }
 
@@ -90,9 +94,10 @@ func parseHealth(failure string) stimulus {
 			health.Part = station.PartSource
 		}
 		return NeedInside, func(r *Run) error {
-			c := r.inside()
-			if c.Handle(health); health.Part == station.PartBoard && failure == "" {
-				c.TellLevels()
+			if health.Part == station.PartBoard {
+				r.inside().SetBoard(failure)
+			} else {
+				r.inside().Handle(health)
 			}
 			return nil
 		}

@@ -135,7 +135,7 @@ func parsePage(p *parser, w *words) (Need, func(*Run) error) {
 
 // resolve fills in from the cabinet's own settings what the line leaves open.
 func (pg *page) resolve(s pocsag.Settings) error {
-	if pg.password {
+	if pg.password || pg.like != pg.Address && s.Passwords[pg.like] != "" {
 		if s.Passwords[pg.like] == "" {
 			return fmt.Errorf("RIC %s has no password; add it under -- keys --", pg.like)
 		}

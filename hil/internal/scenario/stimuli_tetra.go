@@ -116,32 +116,41 @@ func parseRadio(p *parser, w *words) (Need, func(*Run) error) {
 	quirk := func(set func(*simradio.Quirks)) func() {
 		return func() { changes = append(changes, func(r *simradio.Radio, _ time.Duration) { set(&r.Quirks) }) }
 	}
+	sends := func(set func(q *simradio.Quirks, n int)) func() {
+		return func() {
+			n := w.integer("a number of sends", 1, maxSteps)
+			quirk(func(q *simradio.Quirks) { set(q, n) })()
+		}
+	}
 	if w.empty() {
 		w.next("what the radio does")
 	}
 	w.options(map[string]func(){
-		"reboot":     func() { changes = append(changes, (*simradio.Radio).Reboot) },
-		"well":       quirk(func(q *simradio.Quirks) { *q = simradio.Quirks{} }),
-		"echo":       quirk(func(q *simradio.Quirks) { q.Echo = true }),
-		"prompt":     quirk(func(q *simradio.Quirks) { q.Prompt = true }),
-		"terse":      quirk(func(q *simradio.Quirks) { q.Terse = true }),
-		"long-ids":   quirk(func(q *simradio.Quirks) { q.LongIDs = true }),
-		"chatter":    quirk(func(q *simradio.Quirks) { q.Chatter = true }),
-		"split":      quirk(func(q *simradio.Quirks) { q.Split = true }),
-		"no-report":  quirk(func(q *simradio.Quirks) { q.NoReport = true }),
-		"silent":     quirk(func(q *simradio.Quirks) { q.Silent = true }),
-		"no-service": quirk(func(q *simradio.Quirks) { q.NoService = true }),
+		"reboot":        func() { changes = append(changes, (*simradio.Radio).Reboot) },
+		"well":          quirk(func(q *simradio.Quirks) { *q = simradio.Quirks{} }),
+		"echo":          quirk(func(q *simradio.Quirks) { q.Echo = true }),
+		"prompt":        quirk(func(q *simradio.Quirks) { q.Prompt = true }),
+		"terse":         quirk(func(q *simradio.Quirks) { q.Terse = true }),
+		"long-ids":      quirk(func(q *simradio.Quirks) { q.LongIDs = true }),
+		"extended-ids":  quirk(func(q *simradio.Quirks) { q.ExtendedIDs = true }),
+		"chatter":       quirk(func(q *simradio.Quirks) { q.Chatter = true }),
+		"mode-reports":  quirk(func(q *simradio.Quirks) { q.ModeReports = true }),
+		"split":         quirk(func(q *simradio.Quirks) { q.Split = true }),
+		"no-report":     quirk(func(q *simradio.Quirks) { q.NoReport = true }),
+		"plain-errors":  quirk(func(q *simradio.Quirks) { q.PlainErrors = true }),
+		"silent":        quirk(func(q *simradio.Quirks) { q.Silent = true }),
+		"no-service":    quirk(func(q *simradio.Quirks) { q.NoService = true }),
+		"swallows":      quirk(func(q *simradio.Quirks) { q.Swallows = true }),
+		"query-fails":   quirk(func(q *simradio.Quirks) { q.QueryFails = true }),
+		"direct-mode":   quirk(func(q *simradio.Quirks) { q.Direct = true }),
+		"busy":          sends(func(q *simradio.Quirks, n int) { q.Busy = n }),
+		"late-errors":   sends(func(q *simradio.Quirks, n int) { q.LateErrors = n }),
+		"cms-errors":    sends(func(q *simradio.Quirks, n int) { q.CMSErrors = n }),
+		"told-twice":    sends(func(q *simradio.Quirks, n int) { q.ToldTwice = n }),
+		"slow-failures": sends(func(q *simradio.Quirks, n int) { q.SlowFailures = n }),
 		"refuse": func() {
 			command := strings.ToUpper(w.next("an AT command"))
 			quirk(func(q *simradio.Quirks) { q.Refuse = append(q.Refuse, command) })()
-		},
-		"busy": func() {
-			n := w.integer("a number of sends", 1, maxSteps)
-			quirk(func(q *simradio.Quirks) { q.Busy = n })()
-		},
-		"late-errors": func() {
-			n := w.integer("a number of sends", 1, maxSteps)
-			quirk(func(q *simradio.Quirks) { q.LateErrors = n })()
 		},
 		"dead": func() {
 			issi := tetra.ISSI(w.integer("an ISSI", 1, maxSSI))

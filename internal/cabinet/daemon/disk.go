@@ -17,7 +17,6 @@ import (
 	"github.com/sirene/sirene/internal/failsafe"
 	"github.com/sirene/sirene/internal/record"
 	"github.com/sirene/sirene/internal/station"
-	"github.com/sirene/sirene/pocsag"
 )
 
 // The files in the state folder.
@@ -58,13 +57,13 @@ type disk struct {
 
 type savedState struct {
 	state  station.State
-	memory pocsag.Memory
+	memory station.Memory
 }
 
 // openDisk never fails: without its past the cabinet must still alarm.
 func openDisk(dir string) (*disk, savedState) {
 	d := &disk{dir: dir, journal: journal.NewWriter(dir), wake: make(chan struct{}, 1), files: map[string]any{}}
-	saved := savedState{load[station.State](d, stateFile), load[pocsag.Memory](d, memoryFile)}
+	saved := savedState{load[station.State](d, stateFile), load[station.Memory](d, memoryFile)}
 	store.Sweep(filepath.Join(dir, outputsFile))
 	d.stop = failsafe.Start(d.run)
 	return d, saved
@@ -83,9 +82,9 @@ func load[T any](d *disk, name string) T {
 	return v
 }
 
-func (d *disk) saveState(s station.State)  { d.save(stateFile, s) }
-func (d *disk) saveMemory(m pocsag.Memory) { d.save(memoryFile, m) }
-func (d *disk) saveBoard(b config.Board)   { d.save(outputsFile, rememberOutputs(b)) }
+func (d *disk) saveState(s station.State)   { d.save(stateFile, s) }
+func (d *disk) saveMemory(m station.Memory) { d.save(memoryFile, m) }
+func (d *disk) saveBoard(b config.Board)    { d.save(outputsFile, rememberOutputs(b)) }
 
 func (d *disk) save(name string, v any) {
 	d.mu.Lock()
@@ -159,7 +158,8 @@ func (d *disk) run(ctx context.Context) {
 	}
 }
 
-// write stores the state before the journal, which so never tells of a code that a restart would lose.
+// write stores the message memory first (see station.Memory), and the state before the
+// journal, which so never tells of a code that a restart would lose.
 func (d *disk) write() (ok bool) {
 	d.mu.Lock()
 	files, records := d.files, d.records

@@ -4,17 +4,14 @@ package cabinet
 
 import (
 	"encoding/json"
-	"fmt"
 	"math/rand/v2"
 	"slices"
 	"time"
 
 	"github.com/sirene/sirene/config"
-	"github.com/sirene/sirene/internal/deadline"
 	"github.com/sirene/sirene/internal/record"
 	simradio "github.com/sirene/sirene/internal/sim/radio"
 	"github.com/sirene/sirene/internal/station"
-	"github.com/sirene/sirene/pocsag"
 )
 
 const (
@@ -40,16 +37,13 @@ type Cabinet struct {
 	timers  []timer          // by time
 
 	state, memory []byte // the disk
+	stateBefore   []byte // as it was when the message memory was last written
+	boardFailure  string
 	inputs        map[string]bool
 	readings      map[station.Sensor]station.Reading
 	on            map[string]bool
 	unplugged     bool
 	portOpen      bool
-}
-
-type timer struct {
-	at time.Duration
-	do func()
 }
 
 // New returns a cabinet without power, whose contacts and sensors are healthy.
@@ -95,14 +89,18 @@ func (c *Cabinet) PowerOn() {
 	if c.station != nil {
 		return
 	}
-	c.bootAt = c.now
-	c.station = must(station.New(c.clock(), c.cfg, c.random, unmarshal[station.State](c.state), unmarshal[pocsag.Memory](c.memory)))
+	c.bootAt, c.stateBefore = c.now, nil
+	c.station = must(station.New(c.clock(), c.cfg, c.random, unmarshal[station.State](c.state), unmarshal[station.Memory](c.memory)))
 	c.Handle(station.Note{Event: record.Start})
 	if c.Trusted {
 		c.Handle(station.ClockTrusted{By: "the clock chip"})
 	}
 	for _, part := range station.Parts {
-		c.Handle(station.Health{Part: part})
+		health := station.Health{Part: part}
+		if part == station.PartBoard {
+			health.Failure = c.boardFailure
+		}
+		c.Handle(health)
 	}
 	c.TellLevels()
 	c.openPort()
@@ -114,6 +112,28 @@ func (c *Cabinet) PowerOff() {
 	for _, o := range c.cfg.Board.Outputs {
 		c.set(station.Switch{Output: o.Name})
 	}
+}
+
+// PowerOffBetweenWrites cuts the power so that the last write of the message memory has reached the disk, and no state after it.
+func (c *Cabinet) PowerOffBetweenWrites() {
+	if c.station != nil && c.stateBefore != nil {
+		c.state = c.stateBefore
+	}
+	c.PowerOff()
+}
+
+// SetBoard takes the pins away for the given failure, over power cuts too, or with none gives them back.
+func (c *Cabinet) SetBoard(failure string) {
+	c.boardFailure = failure
+	if c.Handle(station.Health{Part: station.PartBoard, Failure: failure}); failure == "" {
+		c.TellLevels()
+	}
+}
+
+// Status is what a technician would read. The cabinet must have power.
+func (c *Cabinet) Status() station.Status {
+	c.Handle(station.Tick{})
+	return c.station.Status()
 }
 
 // Reconfigure applies a configuration with the same pins and ports. It reports false while a program runs, or without power.
@@ -130,7 +150,7 @@ func (c *Cabinet) Reconfigure(cfg *config.Config) bool {
 func (c *Cabinet) TellLevels() {
 	for _, in := range c.cfg.Board.Inputs {
 		high, set := c.inputs[in.Name]
-		c.Handle(station.Input{Name: in.Name, High: high || !set && AtRest(in)})
+		c.tellLevel(in.Name, high || !set && AtRest(in))
 	}
 	for _, sensor := range Sensors(c.cfg) {
 		reading, set := c.readings[sensor]
@@ -155,7 +175,13 @@ func Sensors(cfg *config.Config) (sensors []station.Sensor) {
 // SetInput changes a contact, with or without power.
 func (c *Cabinet) SetInput(name string, high bool) {
 	c.inputs[name] = high
-	c.Handle(station.Input{Name: name, High: high})
+	c.tellLevel(name, high)
+}
+
+func (c *Cabinet) tellLevel(name string, high bool) {
+	if c.boardFailure == "" {
+		c.Handle(station.Input{Name: name, High: high})
+	}
 }
 
 // SetReading changes a sensor, with or without power.
@@ -203,7 +229,7 @@ func (c *Cabinet) Handle(e station.Event) []record.Record {
 		c.At(c.now+reopenAfter, c.openPort)
 	}
 	if out.SaveMemory {
-		c.memory = must(json.Marshal(c.station.Memory()))
+		c.memory, c.stateBefore = must(json.Marshal(c.station.Memory())), c.state
 	}
 	if out.SaveState {
 		c.state = must(json.Marshal(c.station.Save(c.clock())))
@@ -219,65 +245,6 @@ func (c *Cabinet) set(s station.Switch) {
 		c.on[s.Output] = s.On
 		c.OnSwitch(s)
 	}
-}
-
-// At has RunUntil call do at an instant.
-func (c *Cabinet) At(at time.Duration, do func()) {
-	i := len(c.timers)
-	for i > 0 && c.timers[i-1].at > at {
-		i--
-	}
-	c.timers = slices.Insert(c.timers, i, timer{at, do})
-}
-
-// Next is the next instant at which anything happens by itself.
-func (c *Cabinet) Next() time.Duration {
-	next := c.stationDue()
-	if c.Radio != nil {
-		next = min(next, c.Radio.Deadline())
-	}
-	if len(c.timers) > 0 {
-		next = min(next, c.timers[0].at)
-	}
-	return max(next, c.now)
-}
-
-func (c *Cabinet) stationDue() time.Duration {
-	if c.station == nil {
-		return deadline.Never
-	}
-	due := c.station.Deadline()
-	if due == deadline.Never {
-		return due
-	}
-	return due + c.bootAt
-}
-
-// RunUntil lets time pass.
-func (c *Cabinet) RunUntil(end time.Duration) {
-	for ticks, next := 0, c.Next(); next <= end; next = c.Next() {
-		if next > c.now {
-			c.now, ticks = next, 0
-		}
-		switch {
-		case len(c.timers) > 0 && c.timers[0].at <= c.now:
-			do := c.timers[0].do
-			c.timers = c.timers[1:]
-			do()
-		case c.Radio != nil && c.Radio.Deadline() <= c.now:
-			for _, read := range c.Radio.Read(c.now) {
-				if c.portOpen {
-					c.Handle(station.RadioBytes(read))
-				}
-			}
-		case ticks == maxTicksAtOnce:
-			panic(fmt.Sprintf("the station's deadline does not move on from %v", c.now))
-		default:
-			ticks++
-			c.Handle(station.Tick{})
-		}
-	}
-	c.now = max(c.now, end)
 }
 
 func unmarshal[T any](data []byte) (v T) {

@@ -45,7 +45,7 @@ func (c Callout) Encode() ([][]byte, error) {
 	body = append(body, text...)
 	var flags byte
 	if c.WantReport {
-		flags = 0x04
+		flags = 0x06 // "received", in the standard form
 	}
 	if single := append([]byte{0xC3, flags, c.Reference}, body...); len(single) <= maxSingle {
 		return [][]byte{single}, nil
@@ -62,19 +62,16 @@ func (c Callout) Encode() ([][]byte, error) {
 func Print(sds tetra.SDS) []byte { return Quirks{}.print(sds) }
 
 func (q Quirks) print(sds tetra.SDS) []byte {
-	identity := func(ssi uint32) string {
-		if q.LongIDs {
-			return fmt.Sprintf("2621001%08d,1", ssi)
-		}
-		return fmt.Sprintf("%d,0", ssi)
-	}
-	header := fmt.Sprintf("12,%s,%s,%d", identity(uint32(sds.From)), identity(uint32(sds.To)), 8*len(sds.Data))
+	header := fmt.Sprintf("12,%s,%s,%d", q.identity(uint32(sds.From)), q.identity(uint32(sds.To)), 8*len(sds.Data))
 	if sds.Encrypted {
 		header += ",1"
 	}
 	between := ""
 	if q.Chatter {
 		between = "\r\n+ENCR: 1,key 4 in use\r\n"
+	}
+	if q.ModeReports {
+		between += "\r\n" + q.line("+CTOM", "0") + "\r\n"
 	}
 	return fmt.Appendf(nil, "\r\n%s\r\n%s%X\r\n", q.line("+CTSDSR", header), between, sds.Data)
 }

@@ -4,7 +4,6 @@ package radio
 
 import (
 	"bytes"
-	"encoding/hex"
 	"fmt"
 	"slices"
 	"strings"
@@ -17,26 +16,11 @@ import (
 const (
 	answerAfter = 5 * time.Millisecond
 	reportAfter = 2 * time.Second
+	twinAfter   = time.Second // the second word on one failure
+	slowAfter   = 7 * time.Second
 	bootTime    = 8 * time.Second
 	maxCommand  = 1024
 )
-
-// Quirks is how a radio misbehaves. The zero value is a well-behaved one.
-type Quirks struct {
-	Echo       bool     // it echoes in spite of ATE0
-	Prompt     bool     // it prompts for a payload
-	Terse      bool     // no blank after a colon
-	LongIDs    bool     // identities with their network
-	Chatter    bool     // other reports in between
-	Split      bool     // it is read a byte at a time
-	NoReport   bool     // no second report
-	Silent     bool     // it neither hears nor says anything
-	NoService  bool     // it is not registered
-	Refuse     []string // commands, by their beginning, that get ERROR
-	Busy       int      // so many sends get error 42 at once
-	LateErrors int      // so many get OK, and error 41 later
-	Dead       []tetra.ISSI
-}
 
 // Transmission is a message that the radio has sent over the air.
 type Transmission struct {
@@ -67,6 +51,7 @@ type Radio struct {
 
 	upAt      time.Duration
 	echoOff   bool
+	numbered  bool // it has had AT+CMEE=1
 	routed    []string
 	service   string
 	input     []byte
@@ -89,7 +74,7 @@ func (r *Radio) deaf(now time.Duration) bool { return r.Silent || now < r.upAt }
 
 // Deliver takes an SDS from the air, and reports whether it goes to the port.
 func (r *Radio) Deliver(now time.Duration, sds tetra.SDS) bool {
-	if r.deaf(now) || r.NoService {
+	if r.deaf(now) || r.offNetwork() {
 		return false
 	}
 	if pid := sds.Data[0]; (pid == 0xC3 || pid == 0x8C) && !slices.Contains(r.routed, fmt.Sprint("1,3,", pid)) {
@@ -154,18 +139,19 @@ func (r *Radio) Write(now time.Duration, data []byte) {
 	}
 }
 
-func (q Quirks) line(name, args string) string {
-	if q.Terse {
-		return name + ":" + args
-	}
-	return name + ": " + args
-}
-
 func (r *Radio) say(at time.Duration, lines ...string) {
 	if r.Chatter {
 		lines = slices.Insert(lines, len(lines)-1, "+CTICN: 1,0,0,,,1,1,0,1,1,0,1111111,0", "+CTXG: 1,3,0,0")
 	}
 	r.Emit(at, []byte("\r\n"+strings.Join(lines, "\r\n\r\n")+"\r\n"))
+}
+
+func (r *Radio) sayError(at time.Duration, name, number string) {
+	if r.PlainErrors && !r.numbered {
+		r.say(at, "ERROR")
+	} else {
+		r.say(at, r.line(name, number))
+	}
 }
 
 func (r *Radio) command(now time.Duration, line string) {
@@ -181,16 +167,31 @@ func (r *Radio) command(now time.Duration, line string) {
 	case "ATE0":
 		r.echoOff = true
 		r.say(at, "OK")
+	case "AT+CMEE":
+		r.numbered = args != "0"
+		r.say(at, "OK")
 	case "ATZ":
 		r.Reboot(now)
 	case "AT+CTSP":
 		if slices.Contains(r.routed, args) {
-			r.say(at, r.line("+CME ERROR", "38"))
+			r.sayError(at, "+CME ERROR", "38")
 			return
 		}
 		r.routed = append(r.routed[:min(len(r.routed), 16)], args)
 		r.say(at, "OK")
+	case "AT+CTSP?":
+		var lines []string
+		for _, route := range r.routed {
+			lines = append(lines, r.line("+CTSP", route))
+		}
+		r.say(at, append(lines, "OK")...)
+	case "AT+CTOM?":
+		r.say(at, r.line("+CTOM", map[bool]string{false: "0", true: "1"}[r.Direct]), "OK")
 	case "AT+CREG?":
+		if r.NoService && r.QueryFails {
+			r.sayError(at, "+CME ERROR", "30")
+			return
+		}
 		r.say(at, r.line("+CREG", map[bool]string{false: "1,4711,2621001", true: "0"}[r.NoService]), "OK")
 	case "AT+CSQ?":
 		r.say(at, r.line("+CSQ", "17,99"), "OK")
@@ -207,38 +208,5 @@ func (r *Radio) command(now time.Duration, line string) {
 		}
 	default:
 		r.say(at, "ERROR")
-	}
-}
-
-func (r *Radio) send(now time.Duration, to tetra.ISSI, digits string) {
-	data, err := hex.DecodeString(digits)
-	failure := ""
-	switch {
-	case err != nil || len(data) == 0 || r.service == "":
-		failure = "35"
-	case r.NoService:
-		failure = "30"
-	case r.Busy > 0:
-		r.Busy, failure = r.Busy-1, "42"
-	}
-	if failure != "" {
-		r.say(now+answerAfter, r.line("+CME ERROR", failure))
-		return
-	}
-	r.reference++
-	r.say(now+answerAfter, r.line("+CMGS", "0"), "OK")
-	switch {
-	case r.LateErrors > 0:
-		r.LateErrors--
-		r.say(now+reportAfter, r.line("+CME ERROR", "41"))
-		return
-	case slices.Contains(r.Dead, to):
-		r.say(now+reportAfter, r.line("+CMGS", fmt.Sprint("0,5,", r.reference)))
-		return
-	case !r.NoReport:
-		r.say(now+reportAfter, r.line("+CMGS", fmt.Sprint("0,4,", r.reference)))
-	}
-	if r.OnAir != nil {
-		r.OnAir(Transmission{At: now, To: to, Status: strings.HasPrefix(r.service, "13"), Encrypted: r.service == "12,0,0,0,1", Data: data})
 	}
 }

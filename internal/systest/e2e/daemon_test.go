@@ -42,7 +42,7 @@ func TestACalloutClosesTheRelayAndAStrangersGetsNoByte(t *testing.T) {
 	t.Parallel()
 	c := newCabinet(t, boardSection+tetraSection)
 	startSilent(c)
-	c.RadioText.Await(t, "AT\r\nATE0\r\nAT+CTSP=1,3,195\r\nAT+CTSP=1,3,140\r\nAT+CREG?\r\nAT+CSQ?\r\n")
+	c.RadioText.Await(t, "AT\r\nATE0\r\nAT+CMEE=1\r\nAT+CTSP=1,3,195\r\nAT+CTSP=1,3,140\r\nAT+CREG?\r\nAT+CTOM?\r\nAT+CSQ?\r\n")
 	callout(c, 5550123, 1, 18819)
 	c.Daemon.Text.Await(t, "not permitted")
 	callout(c, 1234567, 2, 18818)
@@ -193,11 +193,12 @@ func holdsNoSecret(c *harness.Fixture, more ...string) {
 
 func TestARecordingIsRefusedAfterARestartAndNoSecretIsWritten(t *testing.T) {
 	t.Parallel()
-	c := newCabinet(t, keysLine+boardSection+cryptSource+"[siren]\nlockout = \"0s\"\n")
+	c := newCabinet(t, keysLine+boardSection+cryptSource+"[siren]\nlockout = \"0s\"\n[program.probe]\nsteps = [\"5s\"]\n")
 	c.WriteFile("keys.toml", keysFile)
 	pipe := c.FIFO("audio")
 	recording := c.OK("encode", "pocsag", "--config", "sirene.toml", "--ric", "123450", "--text", "Geheimer Text Kennwort-4711", "--format", "s16le")
-	for _, want := range []string{`"event":"fired"`, "replayed"} {
+	// The first run is cut short, so the recording may start it once more; that second one runs to its end.
+	for _, want := range []string{`"event":"fired"`, "siren off", "replayed"} {
 		startSilent(c)
 		_, err := pipe.WriteString(recording)
 		harness.Check(t, err)
@@ -207,7 +208,7 @@ func TestARecordingIsRefusedAfterARestartAndNoSecretIsWritten(t *testing.T) {
 		}
 		holdsNoSecret(c)
 	}
-	if n := strings.Count(c.PinsText.String(), on); n != 1 {
+	if n := strings.Count(c.PinsText.String(), on); n != 2 {
 		t.Errorf("the relay has closed %d times", n)
 	}
 }

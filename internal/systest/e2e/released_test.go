@@ -81,7 +81,11 @@ func TestReleasedConfigurationsMeanWhatTheyMeant(t *testing.T) {
 	for _, name := range []string{"sirene", "init"} {
 		cfg, problems := config.Load(released + name + ".toml")
 		harness.Check(t, problems.Err())
-		findsAll(t, name+".toml", strings.Split(strings.TrimSpace(readReleased(t, name+".settings.txt")), "\n"), flatten(cfg))
+		settings := strings.TrimSpace(readReleased(t, name+".settings.txt"))
+		if name == "init" { // it names no start-up commands, and the default ones now ask for numbered errors too
+			settings = strings.Replace(settings, "[ATE0 ", "[ATE0 AT+CMEE=1 ", 1)
+		}
+		findsAll(t, name+".toml", strings.Split(settings, "\n"), flatten(cfg))
 	}
 	for _, name := range []string{"sirene.toml.previous", "sirene.toml.undo"} {
 		findsAll(t, name, flatten(storedData(t, name)), flatten(asJSON(t, loadReleased[reconfigure.Files](t, name))))
@@ -98,7 +102,7 @@ func TestReleasedStateAndMessageMemoryAreTakenUpWhole(t *testing.T) {
 		findsAll(t, name, flatten(stored), flatten(asJSON(t, state)))
 
 		now := station.Now{Wall: state.At}
-		s, err := station.New(now, cfg, rand.New(rand.NewPCG(1, 1)), state, loadReleased[pocsag.Memory](t, "state/messages.json"))
+		s, err := station.New(now, cfg, rand.New(rand.NewPCG(1, 1)), state, loadReleased[station.Memory](t, "state/messages.json"))
 		harness.Check(t, err)
 		findsAll(t, "messages.json", flatten(storedData(t, "state/messages.json")), flatten(asJSON(t, s.Memory())))
 		saved := asJSON(t, s.Save(now))
