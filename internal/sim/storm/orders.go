@@ -1,0 +1,213 @@
+package storm
+
+import (
+	"slices"
+	"strings"
+	"time"
+
+	"github.com/sirene/sirene/internal/record"
+	"github.com/sirene/sirene/siren"
+)
+
+const (
+	longestStored = 10 * time.Minute
+	longestWait   = longestStored + 21*time.Second // from an order to its first closure
+	takenWithin   = time.Second
+)
+
+// ledger follows every genuine order to a sounded program, or to a reason that docs/siren.md lists and that is true.
+type ledger struct {
+	orders      []*order                 // that have not ended
+	newest      *order                   // that the cabinet has taken
+	lastOrdered map[string]time.Duration // by program
+}
+
+type stage uint8
+
+const (
+	arriving stage = iota
+	waiting
+	sounding
+	ended
+)
+
+type order struct {
+	program, source string
+	path            siren.Path
+	code            string // what its lockout applies to; none for a button
+	callout         *calloutID
+	optional        bool // the cabinet may also pass it over
+	at              time.Duration
+
+	stage       stage
+	merged      bool
+	run         *run
+	interrupted bool // a restart or a failed board has kept it from running to its end
+	whileOff    bool // and the siren may have been switched off as well
+}
+
+func (c *checker) ordered(o order) *order {
+	o.at, c.lastOrdered[o.program] = c.now(), c.now()
+	c.orders = append(c.orders, &o)
+	return &o
+}
+
+// find returns the oldest order that a record can be about.
+func (c *checker) find(rec record.Record, at stage) *order {
+	i := slices.IndexFunc(c.orders, func(o *order) bool {
+		return o.stage == at && o.source == rec.Source && o.program == rec.Program && (at != arriving || c.now()-o.at < takenWithin)
+	})
+	if i < 0 {
+		return nil
+	}
+	return c.orders[i]
+}
+
+func (c *checker) onRecord(rec record.Record) {
+	switch rec.Event {
+	case record.Call:
+		if c.newest = c.find(rec, arriving); c.newest == nil {
+			c.fail("%s has been taken, and is no genuine order", rec.Source)
+			return
+		}
+		c.newest.stage, c.newest.at = waiting, c.now()
+	case record.Merged:
+		if c.newest != nil {
+			c.newest.merged = true
+		}
+	case record.Stored:
+		if o := c.find(rec, waiting); o != nil {
+			c.owe(o, stored)
+		}
+	case record.Refused:
+		if o := c.find(rec, arriving); o != nil {
+			c.refused(o, rec.Cause)
+		}
+	case record.Fired:
+		c.sounded(rec, fired)
+	case record.NotFired:
+		c.notFired(rec)
+	case record.CutShort:
+		c.cutShort(rec)
+	case record.Dropped:
+		c.dropped(rec)
+	}
+}
+
+// sounded checks that the contact has closed for this order, or for the same alarm by another path.
+func (c *checker) sounded(rec record.Record, reply uint16) {
+	o, r := c.find(rec, waiting), c.contacts[rec.Program].run
+	if c.newest != nil && c.newest.merged && c.newest.stage == waiting && c.newest.source == rec.Source && c.newest.at == c.now() {
+		o = c.newest
+	}
+	switch {
+	case o == nil || r == nil:
+		c.fail("%s is said to have fired, and is no order that waits", rec.Source)
+		return
+	case len(r.orders) == 0 && r.start == c.now():
+		c.claim(r, o)
+		if fault := c.conditions[sirenFault]; o.program != lamp && (reply == fired && fault.faulty || reply == notFired && !c.mayStand(fault)) {
+			c.fail("%s is answered %d, and the siren's fault contact says otherwise", o.source, reply)
+		}
+	default:
+		i := slices.IndexFunc(c.runs, func(r *run) bool { return c.isTwin(r, o) && r.ending != stopped })
+		if i < 0 || !o.merged {
+			c.fail("%s is said to have fired, and no contact has closed for it or for its twin, or that was stopped", o.source)
+			return
+		}
+		r = c.runs[i]
+		r.orders = append(r.orders, o)
+	}
+	o.stage, o.run = sounding, r
+	c.owe(o, reply)
+}
+
+func (c *checker) isTwin(r *run, o *order) bool {
+	return r.name == o.program && c.mayHold(r) && o.path != siren.Button &&
+		!slices.ContainsFunc(r.orders, func(other *order) bool { return other.path == o.path || other.path == siren.Button })
+}
+
+func (c *checker) refused(o *order, cause string) {
+	others := slices.DeleteFunc(slices.Clone(c.orders), func(other *order) bool { return other.stage != waiting })
+	sameCode := func(other *order) bool { return other.source == o.source || o.code != "" && other.code == o.code }
+	twin := slices.IndexFunc(c.runs, func(r *run) bool { return c.isTwin(r, o) && r.ending != 0 })
+	switch {
+	case strings.Contains(cause, "queue is full") && len(others) >= c.queue:
+	case strings.Contains(cause, "was stopped") && twin >= 0:
+		c.runs[twin].orders = append(c.runs[twin].orders, o)
+	case strings.Contains(cause, "is waiting") && slices.ContainsFunc(others, sameCode):
+	case strings.Contains(cause, "started") && slices.ContainsFunc(c.runs, func(r *run) bool { return c.mayHold(r) && slices.ContainsFunc(r.orders, sameCode) }):
+	default:
+		c.fail("%s has been refused with %q, which is not so", o.source, cause)
+	}
+	o.stage = ended
+	c.owe(o, refused)
+}
+
+func (c *checker) notFired(rec record.Record) {
+	switch {
+	case strings.Contains(rec.Cause, "restarted") && c.now() == c.bootAt:
+		return // interruptOrders has entered these
+	case strings.Contains(rec.Cause, "reports a fault"):
+		c.sounded(rec, notFired)
+		return
+	}
+	o := c.find(rec, sounding)
+	if o == nil || o.run.ending != barred {
+		o = c.find(rec, waiting)
+	}
+	switch {
+	case o == nil:
+		c.fail("%s is said not to have fired, and is no open order", rec.Source)
+		return
+	case strings.Contains(rec.Cause, "board") && c.boardLost:
+		o.interrupted, o.whileOff = true, c.mayBeOff()
+	case strings.Contains(rec.Cause, "switched off") && c.mayBeOff():
+	case strings.Contains(rec.Cause, "stopped by") && c.stoppedAt == c.now():
+	case strings.Contains(rec.Cause, "10 min") && (o.merged || c.now()-o.at >= longestStored):
+	default:
+		c.fail("%s has not fired because of %q, which is not so", o.source, rec.Cause)
+	}
+	o.stage = ended
+	c.owe(o, notFired)
+}
+
+// cutShort believes that a program has given way to another only if that has been ordered in this instant.
+func (c *checker) cutShort(rec record.Record) {
+	by, gaveWay := strings.CutPrefix(rec.Cause, "cut short by ")
+	if gaveWay && c.newest != nil && c.newest.program == by && c.newest.at == c.now() {
+		c.contacts[rec.Program].run.ending = stopped
+	}
+}
+
+// interruptOrders is for a power cut: nothing that was ordered before it may sound by itself after.
+func (c *checker) interruptOrders() {
+	for _, o := range c.orders {
+		if o.stage == waiting || o.stage == sounding && o.run.ending == barred {
+			o.interrupted = true
+			c.owe(o, notFired)
+		}
+		o.stage = ended
+	}
+}
+
+// forgetPresses excuses a contact that has not yet been closed for long enough to count.
+func (c *checker) forgetPresses() {
+	for _, o := range c.orders {
+		o.optional = o.optional || o.stage == arriving && o.path != siren.POCSAG && o.path != siren.TETRA
+	}
+}
+
+func (c *checker) auditOrders() {
+	for _, o := range c.orders {
+		switch age := c.now() - o.at; {
+		case o.stage == arriving && age >= takenWithin && !o.optional:
+			c.fail("%s of %.3f s has been passed over", o.source, o.at.Seconds())
+		case o.stage == waiting && age > longestWait:
+			c.fail("%s of %.3f s has neither sounded nor been given up", o.source, o.at.Seconds())
+		case o.stage == arriving && age >= takenWithin, o.stage == sounding && !o.run.sounds(c.now()):
+			o.stage = ended
+		}
+	}
+	c.orders = slices.DeleteFunc(c.orders, func(o *order) bool { return o.stage == ended })
+}
