@@ -154,18 +154,25 @@ func TestAConfigurationThatCannotBeAppliedLeavesTheOld(t *testing.T) {
 }
 
 func TestAConfigurationWaitsForTheProgram(t *testing.T) {
-	t.Parallel()
-	old := boardSection + serviceSection + "[program.probe]\nsteps = [\"4s\"]\n"
-	c := newCabinet(t, old)
-	connect(c)
-	startSilent(c)
-	c.OK("service", "passwd")
+	old := boardSection + serviceSection + strings.Replace(tetraSection, "18819 = \"entwarnung\"", "18819 = \"stop\"", 1) + "[program.probe]\nsteps = [\"120s\"]\n"
+	c := loggedIn(t, old)
 	c.WriteFile("new.toml", strings.Replace(old, "line = 17", "line = 18", 1))
 	c.Fails("not confirmed", "service", "test", "probe")
 	c.OK("service", "test", "Probe", "-y")
-	out, _ := c.Try("service", "put", "new.toml", "-y")
-	c.Has(out, "Waiting for the running program to end", "in force")
-	if got := c.PinsText.Await(t, "out 18 0\n"); got != on+off+"hello\nout 18 0\n" || strings.Contains(c.Daemon.Text.String(), "cut_short") {
+
+	var said harness.Transcript
+	put := c.Command("service", "put", "new.toml", "-y")
+	put.Stdout, put.Stderr = &said, &said
+	c.Check(put.Start())
+	said.Await(t, "Waiting for the running program to end")
+	if got := c.PinsText.String(); !strings.HasSuffix(got, on) || c.ReadFile("sirene.toml") != old {
+		t.Errorf("while the put waits, the rig has seen %q", got)
+	}
+	callout(c, 1234567, 1, 18819)
+	c.Check(put.Wait())
+	said.Await(t, "in force")
+	c.Said(c.Daemon.Started, "cut_short", "stopped by callout")
+	if got := c.PinsText.Await(t, "out 18 0\n"); got != on+off+"hello\nout 18 0\n" {
 		t.Errorf("the rig saw %q", got)
 	}
 }

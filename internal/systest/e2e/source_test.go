@@ -124,3 +124,23 @@ func TestAnInheritedDescriptorIsHiddenOnACabinetWithNoSerialPort(t *testing.T) {
 		t.Error("it holds a descriptor that the daemon has inherited")
 	}
 }
+
+func TestAFIFOWithNoWriterFailsTheSelfTest(t *testing.T) {
+	t.Parallel()
+	c := newCabinet(t, boardSection+serviceSection+tetraSection+pocsagSection(`file = "audio"`, 123450))
+	connect(c)
+	c.Check(syscall.Mkfifo(c.Path("audio"), 0o600))
+	startSilent(c)
+	c.OK("service", "passwd")
+	for _, cause := range []string{"audio has no writer", "its writer has gone"} {
+		c.Fails(cause, "service", "selftest")
+		c.RadioText.Await(t, status(7654321, 57349))
+
+		writer, err := os.OpenFile(c.Path("audio"), os.O_WRONLY, 0) // it says nothing, as behind a squelch
+		c.Check(err)
+		c.RadioText.Await(t, status(7654321, 57348))
+		c.Has(c.OK("service", "selftest"), "passed")
+		c.Check(writer.Close())
+		c.Daemon.Text.Await(t, "its writer has gone")
+	}
+}

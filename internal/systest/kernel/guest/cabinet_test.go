@@ -4,6 +4,7 @@ package guest
 
 import (
 	"errors"
+	"fmt"
 	"os"
 	"strings"
 	"syscall"
@@ -167,8 +168,8 @@ func (c *cabinet) pi5(t *testing.T) {
 		t.Errorf("on pins 8 and 10 there answers:\n%s", status)
 	}
 	const lampLine = 27
-	if _, err := board.Request("pinctrl-rp1", lampLine, gpiocdev.AsInput); err == nil || lineInfo(t, lampLine).Used {
-		t.Error("the lamp is not on the header's chip")
+	if _, err := board.Request("pinctrl-rp1", lampLine, gpiocdev.AsInput); !strings.Contains(fmt.Sprint(err), "is in use") {
+		t.Errorf("the lamp is not on the header's chip: %v", err)
 	}
 	c.stop(t)
 	c.start(t)
