@@ -30,7 +30,7 @@ type clocks struct {
 	drift     float64       // of the senders' clocks against the board's crystal
 	poweredTo time.Duration // when the board last lost power
 
-	misled          bool // a technician has set the cabinet's clock wrong
+	misled          bool // someone has put the cabinet's clock wrong, in a way that it cannot notice
 	needsTechnician bool
 	clockTouchedAt  time.Duration
 	marks           map[pocsag.Function]time.Time // the newest stamp that the cabinet has taken under each key
@@ -39,6 +39,10 @@ type clocks struct {
 
 func (w *world) trueTime() time.Time {
 	return start.Add(w.Now() + time.Duration(w.drift*float64(w.Now())))
+}
+
+func (w *world) clockFarOff(s station.Status) bool {
+	return s.ClockProof != "" && w.trueTime().Sub(s.Time).Abs() > window+stampJitter
 }
 
 func (w *world) wakeClock() {
@@ -63,10 +67,11 @@ func (w *world) clockMayHaveChanged() {
 func (w *world) stepClock() {
 	step := pick(w, -time.Minute, time.Minute, -2*time.Hour, 2*time.Hour, -57*365*24*time.Hour, 0)
 	w.tell("the system clock is off by %v", step)
-	w.Wall, w.Trusted = start.Add(step), step == 0 && w.kind == runsOn
-	w.check.clockDoubtful, w.clockTouchedAt = true, w.Now()
-	// A clock that is put right while the cabinet is off, or is unproven after a year's drift, loses what the calls have taught it.
-	w.needsTechnician, w.misled = true, w.misled || w.trueTime().Sub(start.Add(w.Now())).Abs() > window-2*stampJitter
+	w.Wall, w.Trusted = w.trueTime().Add(step-w.Now()), step == 0 && w.kind == runsOn
+	w.check.clockDoubtful, w.clockTouchedAt, w.needsTechnician = true, w.Now(), true
+	w.Handle(station.Tick{})
+	// A cabinet without power cannot see its chip being put right, and goes on correcting for the drift (docs/security.md).
+	w.misled = w.misled || !w.check.powered && w.Now() > month
 	w.clockMayHaveChanged()
 }
 
@@ -142,7 +147,7 @@ func (w *world) sendFirstCopy(m *message, o order) {
 	w.passOver(m.order)
 	w.needsTechnician = true
 	w.check.oweFault(sirenFault, unavailable, w.Now())
-	if proven && w.trueTime().Sub(status.Time).Abs() > window+stampJitter {
+	if w.clockFarOff(status) {
 		w.check.setDeaf(staleCall, true)
 	}
 	switch {

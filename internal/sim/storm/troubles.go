@@ -76,7 +76,9 @@ func (w *world) setPower(on bool) {
 	if on {
 		w.wakeClock()
 		w.check.booting(w.Trusted)
-		w.PowerOn()
+		if w.PowerOn(); !w.clockFarOff(w.Status()) {
+			w.check.setDeaf(staleCall, false)
+		}
 	} else {
 		w.poweredTo = w.Now()
 		w.check.powerFailing()
