@@ -9,7 +9,9 @@ import (
 	"strings"
 	"testing"
 
+	"github.com/sirene/sirene/internal/record"
 	simcabinet "github.com/sirene/sirene/internal/sim/cabinet"
+	"github.com/sirene/sirene/internal/translations"
 
 	"github.com/sirene/sirene/hil/internal/report"
 	"github.com/sirene/sirene/hil/internal/scenario"
@@ -70,12 +72,7 @@ func TestNoSecretIsRecordedOrStored(t *testing.T) {
 	searched := 0
 	for _, s := range suite(t) {
 		var cabinet *simcabinet.Cabinet
-		virtual := target.Virtual()
-		result := s.Play(t.Context(), func(ctx context.Context, r *scenario.Run) (scenario.Bench, error) {
-			bench, err := virtual.Open(ctx, r)
-			cabinet = bench.(scenario.Inside).Inside()
-			return bench, err
-		}, 0, 0)
+		result := playWatched(t, s, func(c *simcabinet.Cabinet) { cabinet = c })
 		written := strings.ToLower(fmt.Sprint(result.Seen) + string(cabinet.Disk()))
 
 		secrets := []string{"Probealarm", "Löschzug", "Kennwort", "Hauptstrasse", "$200", "ZEIT=", "SPERR="}
@@ -98,4 +95,37 @@ func TestNoSecretIsRecordedOrStored(t *testing.T) {
 	if searched < 100_000 {
 		t.Errorf("only %d bytes were searched", searched)
 	}
+}
+
+// A cause that is reworded, or new, needs its line in internal/record/phrases.go and its German.
+func TestEveryRecordOfTheSuiteHasAReasonKeyAndReadsInGerman(t *testing.T) {
+	reasons := map[record.Reason]bool{}
+	check := func(r record.Record) {
+		reasons[r.Reason] = true
+		switch fault := translations.German.Fault(r.Source, r.Cause); {
+		case r.Cause == "" || strings.HasSuffix(r.Cause, "it has failed"): // a scenario's own words
+		case r.Reason == "" || r.Reason == record.OtherReason || translations.German.Cause(r) == r.Cause:
+			t.Errorf("%v has the reason %q, and no German", r, r.Reason)
+		case r.Event == record.Fault && fault.Advice == translations.German.Text("fault.unknown.advice"):
+			t.Errorf("%v has no advice", r)
+		}
+	}
+	for _, s := range suite(t) {
+		playWatched(t, s, func(cabinet *simcabinet.Cabinet) {
+			observe := cabinet.OnRecord
+			cabinet.OnRecord = func(r record.Record) { check(r); observe(r) }
+		})
+	}
+	if len(reasons) < 70 {
+		t.Errorf("only %d reasons were seen", len(reasons))
+	}
+}
+
+// playWatched hands the cabinet over before the scenario starts.
+func playWatched(t *testing.T, s *scenario.Scenario, watch func(*simcabinet.Cabinet)) scenario.Result {
+	return s.Play(t.Context(), func(ctx context.Context, r *scenario.Run) (scenario.Bench, error) {
+		bench, err := target.Virtual().Open(ctx, r)
+		watch(bench.(scenario.Inside).Inside())
+		return bench, err
+	}, 0, 0)
 }

@@ -4,6 +4,7 @@ import (
 	"errors"
 	"fmt"
 	"slices"
+	"strings"
 	"time"
 
 	"github.com/sirene/sirene/internal/deadline"
@@ -132,10 +133,7 @@ func (c *Checker) strangeness(sds SDS) string {
 }
 
 func (c *Checker) match(now time.Duration, sds SDS, alert *Alert) Verdict {
-	v := Verdict{Outcome: NotOurs, Number: alert.Number, Severity: alert.Severity, Cause: "none of its sub-addresses is configured for this group"}
-	if len(alert.SubAddresses) == 0 {
-		v.Cause = "it names no sub-address"
-	}
+	v := Verdict{Outcome: NotOurs, Number: alert.Number, Severity: alert.Severity}
 	for _, sub := range alert.SubAddresses {
 		address := Address{sds.To, sub}
 		program, ours := c.settings.Programs[address]
@@ -156,8 +154,23 @@ func (c *Checker) match(now time.Duration, sds SDS, alert *Alert) Verdict {
 	}
 	if len(v.Matches) > 0 {
 		v.Outcome, v.Cause = Alarm, ""
+	} else if v.Outcome == NotOurs {
+		v.Cause = notOurs(alert.SubAddresses)
 	}
 	return v
+}
+
+// notOurs names the sub-addresses, which a technician has to compare with the site's.
+func notOurs(subs []SubAddress) string {
+	const fitInARecord = 36
+	if len(subs) == 0 {
+		return "it names no sub-address"
+	}
+	list := strings.Trim(fmt.Sprint(subs[:min(len(subs), fitInARecord)]), "[]")
+	if len(subs) > fitInARecord {
+		list += fmt.Sprintf(" (+%d)", len(subs)-fitInARecord)
+	}
+	return "none of its sub-addresses is configured for this group: " + list
 }
 
 func (c *Checker) judgeDoubt(now time.Duration, sds SDS, alert *Alert, v Verdict) Verdict {

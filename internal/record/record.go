@@ -96,6 +96,7 @@ type Record struct {
 	Code    feedback.Code `json:"code,omitempty"`
 	To      tetra.ISSI    `json:"to,omitempty"`
 	Cause   string        `json:"cause,omitempty"`
+	Reason  Reason        `json:"reason,omitempty"`
 }
 
 // Details says in one line, safe for a terminal, all but the time and the event.

@@ -160,6 +160,7 @@ func (s *Station) advance() {
 
 func (s *Station) note(r record.Record) {
 	r.Time = s.clock.now().Truncate(time.Millisecond)
+	r.Reason = r.Why()
 	r.Source, r.Cause = plain.Clip(r.Source, maxRecordText), plain.Clip(r.Cause, maxRecordText)
 	s.out.Records = append(s.out.Records, r)
 }

@@ -6,13 +6,24 @@ import (
 	"maps"
 	"regexp"
 	"slices"
+	"strings"
 	"testing"
 
 	"github.com/nicksnyder/go-i18n/v2/i18n"
 	"github.com/pelletier/go-toml/v2"
+
+	"github.com/sirene/sirene/internal/record"
 )
 
 var placeholder = regexp.MustCompile(`{{[^}]*?\.(\w+)`)
+
+func valuesIn(text string) string {
+	var names []string
+	for _, match := range placeholder.FindAllStringSubmatch(text, -1) {
+		names = append(names, match[1])
+	}
+	return fmt.Sprint(slices.Compact(slices.Sorted(slices.Values(names))))
+}
 
 // placeholders returns the names of the values in each message of a language.
 func placeholders(t *testing.T, l Language) map[string]string {
@@ -26,14 +37,10 @@ func placeholders(t *testing.T, l Language) map[string]string {
 			t.Fatalf("%s: %v", file, err)
 		}
 		for _, m := range parsed.Messages {
-			var names []string
-			for _, match := range placeholder.FindAllStringSubmatch(m.Other, -1) {
-				names = append(names, match[1])
-			}
 			if _, twice := found[m.ID]; twice || !l.Has(m.ID) {
 				t.Errorf("%s: %s is given twice, is empty or does not parse", file, m.ID)
 			}
-			found[m.ID] = fmt.Sprint(slices.Compact(slices.Sorted(slices.Values(names))))
+			found[m.ID] = valuesIn(m.Other)
 		}
 	}
 	return found
@@ -41,6 +48,15 @@ func placeholders(t *testing.T, l Language) map[string]string {
 
 func TestEveryMessageIsInBothLanguagesWithTheSameValues(t *testing.T) {
 	german, english := placeholders(t, German), placeholders(t, English)
+	for kind, phrases := range map[string]record.Phrases{"reason.": record.Causes, "source.": record.Sources} {
+		for _, p := range phrases { // their English is the journal's own
+			id, names := kind+string(p.Key), valuesIn(strings.ReplaceAll(strings.ReplaceAll(p.Wording, "{_}", ""), "{", "{{."))
+			if other, twice := english[id]; twice && other != names {
+				t.Errorf("the wordings of %s have different values", id)
+			}
+			english[id] = names
+		}
+	}
 	for _, id := range slices.Concat(slices.Collect(maps.Keys(german)), slices.Collect(maps.Keys(english))) {
 		if german[id] != english[id] {
 			t.Errorf("%s has the values %q in German and %q in English", id, german[id], english[id])

@@ -164,8 +164,9 @@ func (d *disk) write() (ok bool) {
 	d.mu.Lock()
 	files, records := d.files, d.records
 	if d.lost > 0 && d.journalFailure == "" {
-		records = append(records, record.Record{Time: time.Now().UTC(), Event: record.Suppressed, Cause: fmt.Sprintf("%d records were lost while the disk failed", d.lost)})
-		d.lost = 0
+		gap := record.Record{Time: time.Now().UTC(), Event: record.Suppressed, Cause: fmt.Sprintf("%d records were lost while the disk failed", d.lost)}
+		gap.Reason = gap.Why()
+		records, d.lost = append(records, gap), 0
 	}
 	d.files, d.records, d.busySince = map[string]any{}, nil, time.Now()
 	d.mu.Unlock()
