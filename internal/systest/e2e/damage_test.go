@@ -138,7 +138,7 @@ func TestEitherCopyIsEnough(t *testing.T) {
 func TestAnUpgradedCabinetRunsOnWhatIsLeft(t *testing.T) {
 	t.Parallel()
 	for name, damage := range map[string]struct{ file, content, cause, page string }{
-		"keys empty":        {"keys.toml", "", "runs without keys", "no key"},
+		"keys empty":        {"keys.toml", "", "runs without keys", "POCSAG 123450 A: "},
 		"padded with zeros": {"sirene.toml", fullSite + "\x00\x00\x00\x00", "what could be saved", "already heard"},
 		"torn":              {"sirene.toml", fullSite + "[siren]\nlockout = \"1", "what could be saved", "already heard"},
 	} {
@@ -147,7 +147,10 @@ func TestAnUpgradedCabinetRunsOnWhatIsLeft(t *testing.T) {
 			c.asUpgraded()
 			c.WriteFile(damage.file, damage.content)
 			c.startsImpaired(damage.cause)
-			c.pages(damage.page)
+			if c.pages(damage.page); damage.file == "keys.toml" {
+				// For want of a key or, where the ciphertext is legible by chance, as plain text.
+				c.Said(c.Daemon.Started, "refused", damage.page)
+			}
 			c.mendFiles()
 			c.recovers()
 			if damage.file == "keys.toml" {
