@@ -137,7 +137,7 @@ func (m *Modem) Closed() []Event {
 // Status returns what is known of the radio.
 func (m *Modem) Status() Status {
 	status := Status{Started: m.started, Unrouted: m.unrouted(), Registration: m.registration, Direct: m.direct, Signal: m.signal}
-	if m.direct {
+	if m.offNetwork() != "" {
 		status.Registration = NotRegistered
 	}
 	return status
@@ -149,6 +149,7 @@ func (m *Modem) Advance(now time.Duration) []Event {
 	switch c := m.command; {
 	case c != nil && now >= c.expires && c.maybe != nil:
 		m.finish(now, *c.maybe)
+		m.settle(now)
 	case c != nil && now >= c.expires:
 		m.finish(now, result{unanswered: true, failure: "no answer"})
 	case c == nil && now >= m.nextChore():

@@ -144,9 +144,10 @@ func TestLateReports(t *testing.T) {
 		"send; send; 2s; +CMGS: 0,4; +CMGS: 0,5": "1 failed, 2 failed",
 		"send; send; 2s; +CME ERROR: 41; 2s":     "1 failed, 2 failed",
 		// One failure told twice, in either order:
-		"send; 2s; +CME ERROR: 42; send; +CMGS: 0,5,9; 2s; +CMGS: 0,4,10": "1 failed, 2 sent",
-		"send; 2s; +CMGS: 0,5,9; send; +CME ERROR: 42; 2s; +CMGS: 0,4,10": "1 failed, 2 sent",
-		"send; 2s; +CME ERROR: 42; send; 2s; +CMGS: 0,5,10; 2s":           "1 failed, 2 failed",
+		"send; 2s; +CME ERROR: 42; send; +CMGS: 0,5,9; 2s; +CMGS: 0,4,10":                                      "1 failed, 2 sent",
+		"send; 2s; +CMGS: 0,5,9; send; +CME ERROR: 42; 2s; +CMGS: 0,4,10":                                      "1 failed, 2 sent",
+		"send; 2s; +CME ERROR: 42; send; 2s; +CMGS: 0,5,10; 2s":                                                "1 failed, 2 failed",
+		"send; 2s; +CME ERROR: 42; send; 2s; +CME ERROR: 42; +CMGS: 0,5,9; send; +CMGS: 0,5,10; +CMGS: 0,4,11": "1 failed, 2 failed, 3 sent",
 		// The report on a send that has been given up confirms no other:
 		"send; 1s; +CREG: 0; +CREG: 1; send; +CMGS: 0,4,9; 2s; +CMGS: 0,5,10": "1 failed, 2 failed",
 	} {
@@ -184,7 +185,7 @@ func TestRegistration(t *testing.T) {
 		"+CREG: 1,2,2621001\r\nOK": pei.Registered, "+CREG: 2,1,4711,12\r\nOK": pei.Registered,
 		"+CREG: 0\r\nOK": pei.NotRegistered, "+CREG: 0,2\r\nOK": pei.NotRegistered,
 		"+CME ERROR: 30": pei.NotRegistered, "+CME ERROR: 40": pei.NotRegistered, "+CTOM: 1\r\n+CREG: 1\r\nOK": pei.NotRegistered,
-		"+CREG: 1,2\r\nOK": pei.RegistrationUnknown, "+CREG: 0,1\r\nOK": pei.RegistrationUnknown,
+		"+CREG: 2,1,4711\r\nOK": pei.RegistrationUnknown, "+CREG: 1,2\r\nOK": pei.RegistrationUnknown, "+CREG: 0,1\r\nOK": pei.RegistrationUnknown,
 		"ERROR": pei.RegistrationUnknown, "+CME ERROR: 3": pei.RegistrationUnknown,
 	} {
 		d := opened(t)
@@ -203,5 +204,34 @@ func TestASilentRadioIsReopenedAndNeverReset(t *testing.T) {
 		if d.wait(30 * time.Second); d.reopens != 1 || d.Status().Started || strings.Contains(strings.Join(d.written, ""), "ATZ") {
 			t.Errorf("silent %s: %d reopenings after %q", name, d.reopens, d.written)
 		}
+	}
+}
+
+func TestARadioThatIgnoresItsWatchCommandsStillWorks(t *testing.T) {
+	d := opened(t)
+	for range 600 {
+		for d.wait(100 * time.Millisecond); len(d.written) > 0; {
+			line := d.written[0]
+			if d.written = nil; !strings.Contains(line, "?") {
+				d.say("OK")
+			}
+		}
+	}
+	if d.reopens > 0 || !d.Status().Started {
+		t.Errorf("%d reopenings, %+v", d.reopens, d.Status())
+	}
+}
+
+func TestError30ToTheSignalsQuestionFailsASend(t *testing.T) {
+	d := opened(t)
+	for _, step := range [][2]string{{"AT", "OK"}, {"ATE0", "OK"}, {"AT+CTSP=1,3,195", "OK"}, {"AT+CREG?", "ERROR"}, {"AT+CTOM?", "ERROR"}, {"AT+CSQ?", "+CSQ: 17\r\nOK"}} {
+		d.answer(step[0]+"\r\n", step[1])
+	}
+	d.note(d.Send(0, 1, status))
+	d.answer("AT+CTSDS=13,0\r\n", "OK")
+	d.answer("AT+CMGS=1234567,16\r\nE000\x1a", "OK")
+	d.answer("AT+CSQ?\r\n", "+CME ERROR: 30")
+	if d.wait(3 * time.Second); d.Ready(true) || !slices.Equal(d.outcomes, []string{"1 failed"}) {
+		t.Errorf("ready %t, outcomes %q", d.Ready(true), d.outcomes)
 	}
 }

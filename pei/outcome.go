@@ -103,10 +103,7 @@ func (m *Modem) reported(now time.Duration, f []string) {
 		open = append(open, m.sending)
 	}
 	echo := !r.sent && now < m.erredUntil
-	switch {
-	case echo && len(open) == 0:
-		m.erredUntil = 0
-	case !r.sent && !echo:
+	if !r.sent && !echo {
 		m.reportedUntil = now + lateFactor*m.settings.ReportWait
 	}
 	for _, s := range open {

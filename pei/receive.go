@@ -3,6 +3,7 @@ package pei
 import (
 	"fmt"
 	"regexp"
+	"slices"
 	"strings"
 	"time"
 )
@@ -14,16 +15,18 @@ const (
 )
 
 var (
-	wellFormed = regexp.MustCompile(`^([+*^$%][A-Z][A-Z0-9 ]*:|AT|(OK|ERROR|RING|BUSY|NO CARRIER)$)`)
+	wellFormed = regexp.MustCompile(`^([+*^$%][A-Z][A-Z0-9 ]*:|\$[A-Z]{5},|AT|(OK|ERROR|RING|BUSY|NO CARRIER)$)`)
+	// These tell of calls, and have as many numbers as a header.
+	aboutCalls = []string{"+CTICN", "+CTCC", "+CTOCP", "+CTXG", "+CTXI"}
 	// These bring a payload of their own.
 	withPayload = regexp.MustCompile(`^\+(CTSDSR|CMT|CMGR|CMGL):`)
 )
 
-// mayInterject reports whether a line may stand between an SDS header and its payload: any report, answer or echo.
+// mayInterject reports whether a line may stand between an SDS header and its payload: any report, NMEA position, answer or echo.
 // What is damaged or reads like a header ends the wait, or a stranger's payload could inherit a permitted sender's header.
 func mayInterject(line, name, args string) bool {
 	h, err := parseHeader(args)
-	likeHeader := err == nil && (h.service == serviceSDS || h.service == serviceStatus) && name != "+CTICN"
+	likeHeader := err == nil && (h.service == serviceSDS || h.service == serviceStatus) && !slices.Contains(aboutCalls, name)
 	return wellFormed.MatchString(line) && !withPayload.MatchString(line) && !likeHeader
 }
 

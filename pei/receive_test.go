@@ -22,7 +22,7 @@ var forms = []struct{ name, input, want string }{
 	{"16 digits", "+CTSDSR: 12,2620100101234567,1,1111111,0,16\r\nC301\r\n", "262-1001/1234567>1111111 C301"},
 	{"17 digits", "+CTSDSR: 12,02620100101234567,1,1111111,0,16\r\nC301\r\n", "262-1001/1234567>1111111 C301"},
 	{"type 5", "+CTSDSR: 12,02620100104100200,5,02620100102315989,5,16\r\nC301\r\n", "262-1001/4100200>2315989 C301"},
-	{"any report before the payload", "+CTSDSR: 12,1,0,2,0,16\r\n+CTOM: 0\r\n+CTCR: 1,1\r\n+CMS ERROR: 500\r\nAT+CSQ?\r\nRING\r\nC301\r\n", "1>2 C301"},
+	{"any report before the payload", "+CTSDSR: 12,1,0,2,0,16\r\n+CTOM: 0\r\n+CTCC: 12,0,0,0,0,1,1\r\n$GPGGA,0915,5006.1,N*47\r\n+CMS ERROR: 500\r\nAT+CSQ?\r\nRING\r\nC301\r\n", "1>2 C301"},
 	{"a stored message lends no payload", "+CTSDSR: 12,1,0,2,0,16\r\n+CMGR: 1,0,666\r\nC301\r\n", "garbled"},
 	{"84 bits in 21 digits", "+CTSDSR: 12,1,0,2,0,84\r\n0A0102030405060708091\r\n", "1>2 0A010203040506070809"},
 	{"84 bits in 22 digits", "+CTSDSR: 12,1,0,2,0,84\r\n0A01020304050607080910\r\n", "1>2 0A010203040506070809"},

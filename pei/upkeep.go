@@ -61,6 +61,9 @@ func (m *Modem) doChore(now time.Duration) {
 	}
 	if len(m.round) == 0 {
 		m.round = append(slices.Clone(m.settings.Startup), askRegistration, askMode, askSignal)
+		if m.answers[askMode].unanswered {
+			m.round = slices.DeleteFunc(m.round, func(line string) bool { return line == askMode })
+		}
 		m.renewAt = now + renewEvery
 	}
 	line := m.round[0]
@@ -71,8 +74,11 @@ func (m *Modem) doChore(now time.Duration) {
 			m.routed(route, r)
 		case line == askRoutes:
 			m.routesListed()
-		case line == askRegistration:
-			m.registrationAsked(r)
+		case line == askRegistration || line == askSignal:
+			m.watched(line, r)
+		}
+		if r.unanswered && (line == askMode || line == askRoutes) { // a radio need not know these, and is not silent for that
+			m.unanswered--
 		}
 		if m.unrouted() != "" || m.offNetwork() != "" {
 			m.renewAt = min(m.renewAt, now+retryAfter)

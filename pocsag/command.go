@@ -46,7 +46,9 @@ func (g *Gate) setTime(clock Clock, m opened, argument string, maintenance bool)
 	case told.Sub(m.sent).Abs() > maxTimeFromHeader:
 		return refuse(BadCommand, "the time command is more than 10 min from the time in its header or IV; the sender must write it in UTC")
 	case clock.Proven && limit > 0 && back > limit:
-		return refuse(BadCommand, fmt.Sprintf("the time command would set the clock back by %v, and max_set_back is %v", back.Round(time.Minute), limit))
+		v := refuse(BadCommand, fmt.Sprintf("the time command would set the clock back by %v, and max_set_back is %v", back.Round(time.Minute), limit))
+		v.Time = told
+		return v
 	}
 	g.LowerMarks(told)
 	return Verdict{Outcome: SetTime, Time: told}

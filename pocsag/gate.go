@@ -54,6 +54,13 @@ func NewGate(s Settings, m Memory) *Gate {
 
 // Judge takes each event of a Decoder. now is an instant on a monotonic clock.
 func (g *Gate) Judge(now time.Duration, clock Clock, e Event) Verdict {
+	expired := g.expireUnspent(now, clock)
+	v := g.judge(now, clock, e)
+	v.Remember = v.Remember || expired
+	return v
+}
+
+func (g *Gate) judge(now time.Duration, clock Clock, e Event) Verdict {
 	sub, program := g.subscription(e.Call.Address)
 	switch {
 	case sub.Auth == AuthNone && e.Kind == Addressed:
@@ -157,7 +164,7 @@ func (g *Gate) judgeGenuine(now time.Duration, clock Clock, sub Subscription, a 
 	id := m.secret.fingerprint(m.header())
 	v, fresh := g.firstSight(now, id, m, command != "")
 	if !fresh && command == "" && program != "" && g.holdsPassword(m, a) {
-		fresh = g.spend(clock, id)
+		fresh = g.spend(id)
 	}
 	switch {
 	case command == "" && program == "":

@@ -2,6 +2,7 @@ package pocsag
 
 import (
 	"cmp"
+	"maps"
 	"time"
 )
 
@@ -32,8 +33,21 @@ func (g *Gate) keepUnspent(clock Clock, id uint64, m opened) {
 }
 
 // spend reports whether a message that has been seen is still good for one alarm.
-func (g *Gate) spend(clock Clock, id uint64) bool {
-	heard, unspent := g.unspent[id]
+func (g *Gate) spend(id uint64) bool {
+	_, unspent := g.unspent[id]
 	delete(g.unspent, id)
-	return unspent && clock.Now.Sub(time.Unix(heard, 0)) <= g.settings.RepeatWindow()
+	return unspent
+}
+
+// expireUnspent reports whether any have expired. Where a restart has put the clock back, the time since then counts.
+func (g *Gate) expireUnspent(now time.Duration, clock Clock) bool {
+	before := len(g.unspent)
+	maps.DeleteFunc(g.unspent, func(_ uint64, heard int64) bool {
+		age := clock.Now.Sub(time.Unix(heard, 0))
+		if age < -time.Minute {
+			age = now
+		}
+		return age > g.settings.RepeatWindow()
+	})
+	return len(g.unspent) < before
 }

@@ -37,7 +37,7 @@ type Verdict struct {
 	Program string    // for Alarm
 	Reason  Reason    // for Refused
 	Detail  string    // for the record; it never holds message text
-	Time    time.Time // for SetTime
+	Time    time.Time // for SetTime, and for a time command that is refused for going too far back
 
 	Genuine   bool   // the check value is right
 	Text      string // of a genuine message. It names people and places: show it, never store it

@@ -28,20 +28,24 @@ const (
 // clock is the cabinet's time of day: the system's plus an offset, so that setting it leaves the system alone.
 type clock struct {
 	Offset      time.Duration `json:"offset_ns"`
-	OnTrusted   bool          `json:"on_trusted"`             // the offset was measured against a system clock that was vouched for,
-	FreeRunning bool          `json:"free_running,omitempty"` // and against one that was not synchronised
-	CheckedAt   time.Time     `json:"checked_at,omitzero"`    // when it was last set, or held against a message
-	Latest      time.Time     `json:"latest,omitzero"`        // what it showed before time commands set it back
+	OnTrusted   bool          `json:"on_trusted"`              // the offset was measured against a system clock that was vouched for,
+	FreeRunning bool          `json:"free_running,omitempty"`  // and against one that was not synchronised
+	ChipAhead   time.Duration `json:"chip_ahead_ns,omitempty"` // of the system clock, which has a crystal of its own
+	CheckedAt   time.Time     `json:"checked_at,omitzero"`     // when it was last set, or held against a message
+	Latest      time.Time     `json:"latest,omitzero"`         // what it showed before time commands set it back
 
-	last              Now
-	trusted, byChip   bool
-	synchronisedUntil time.Duration
-	provenBy          string // empty while the clock is unproven
+	last                     Now
+	trusted, byChip          bool
+	synchronisedUntil        time.Duration
+	refusedBehind, refusedAt time.Duration // the last time command that went too far back
+	provenBy                 string        // empty while the clock is unproven
 }
 
 // stored leaves out what holds only until the next start.
 func (c clock) stored() clock {
-	return clock{Offset: c.Offset, OnTrusted: c.OnTrusted, FreeRunning: c.FreeRunning, CheckedAt: c.CheckedAt, Latest: c.Latest}
+	return clock{
+		Offset: c.Offset, OnTrusted: c.OnTrusted, FreeRunning: c.FreeRunning, ChipAhead: c.ChipAhead, CheckedAt: c.CheckedAt, Latest: c.Latest,
+	}
 }
 
 func (c *clock) now() time.Time { return c.last.Wall.Add(c.Offset).UTC() }
@@ -75,27 +79,18 @@ func (c *clock) observe(now Now) time.Duration {
 	return step
 }
 
-func (e ClockTrusted) apply(s *Station) {
+// doubtClock takes a time command that was refused for going too far back. One can be an old recording.
+// Two that agree with each other show that it is our clock that is wrong, and that alarms would be refused.
+func (s *Station) doubtClock(told time.Time) {
+	const apart, agree = 3 * time.Minute, 2 * time.Minute
 	c := &s.clock
-	if c.byChip = c.byChip || !e.Synchronised; e.Synchronised {
-		c.synchronisedUntil, c.CheckedAt = s.now+synchronisedFor, c.now()
+	behind := c.now().Sub(told)
+	switch {
+	case (behind - c.refusedBehind).Abs() > agree:
+		c.refusedBehind, c.refusedAt = behind, s.now
+	case s.now-c.refusedAt >= apart && s.cfg.POCSAG.Calls.Window > 0 && behind > s.cfg.POCSAG.Calls.Window:
+		s.faults.staleCall = staleByClock
 	}
-	// An offset that made up for a wrong or drifting system clock would now put a right one wrong.
-	if c.Offset != 0 && (!c.trusted && !c.OnTrusted || e.Synchronised && c.FreeRunning) {
-		c.Offset, c.provenBy, c.Latest, c.CheckedAt = 0, "", time.Time{}, time.Time{}
-		s.faults.staleCall = ""
-		s.out.SaveState = true
-	}
-	if c.trusted = true; c.proven() {
-		return
-	}
-	if c.provenBy = e.By; c.CheckedAt.IsZero() {
-		c.CheckedAt, s.out.SaveState = c.now(), true
-	}
-	if s.faults.staleCall == staleByMark {
-		s.faults.staleCall = ""
-	}
-	s.note(record.Record{Event: record.Clock, Cause: "confirmed by " + e.By})
 }
 
 // followMessage takes the time of a message that agrees with the clock. That confirms and sets an

@@ -56,8 +56,12 @@ type Reading struct {
 // ClockTrusted says that the system's time of day is vouched for.
 type ClockTrusted struct {
 	By           string
-	Synchronised bool // it is being kept right, and not by a clock chip alone. Say so again within a minute
+	Synchronised bool          // it is being kept right, and not by a clock chip alone. Say so again within a minute
+	ChipAhead    time.Duration // if it is a clock chip: how far that is ahead of the system clock
 }
+
+// ChipRead says, about once an hour, how far the clock chip is ahead of the system clock.
+type ChipRead struct{ Ahead time.Duration }
 
 // Note is a record that the station is to stamp and pass on.
 type Note record.Record

@@ -28,6 +28,7 @@ type openOrder struct {
 	ticket      siren.Ticket
 	message     uint64 // the fingerprint of an encrypted call
 	second      bool   // it is that call's second start
+	fired       bool   // and not cut short since
 	lostToBoard bool
 }
 
@@ -89,6 +90,7 @@ func (s *Station) obey(effects []siren.Effect) {
 			s.endOrder(s.orders.open[i])
 			s.orders.open = slices.Delete(s.orders.open, i, i+1)
 		default:
+			s.orders.open[i].fired = e.Kind == siren.Fired
 			// One that is switched off as well would not have sounded anyway.
 			s.orders.open[i].lostToBoard = e.Cause == boardUnavailable && s.off.cause() == ""
 			s.conclude(s.orders.open[i], e.Kind, e.Cause)

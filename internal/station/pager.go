@@ -65,6 +65,8 @@ func (e Paged) apply(s *Station) {
 func (s *Station) refuseCall(source string, v pocsag.Verdict) {
 	s.noteThrottled(string(v.Reason), record.Record{Event: record.Refused, Source: source, Cause: v.Cause()})
 	switch { // the next real alarm would be lost too
+	case !v.Time.IsZero():
+		s.doubtClock(v.Time)
 	case v.Reason != pocsag.Stale:
 	case s.clock.proven():
 		s.faults.staleCall = staleByClock

@@ -110,3 +110,24 @@ func TestAReceiptRepeatsTheSeverityUnlessItsFlagsAreSet(t *testing.T) {
 		}
 	}
 }
+
+// The system's crystal loses 100 ppm, and the chip is right. A boot loads the system clock from the chip.
+func TestARebootAfterMonthsKeepsTheRightTimeWhetherOrNotCallsHaveCome(t *testing.T) {
+	const lostInADay = 8640 * time.Millisecond
+	for _, calls := range []bool{false, true} {
+		c, ahead := newPagedCabinet(t, pocsag.AuthTRBOS, "30m"), time.Duration(0)
+		for day := range 300 {
+			ahead += lostInADay
+			c.RunUntil(c.Now() + 24*time.Hour)
+			if c.Handle(station.ChipRead{Ahead: ahead}); calls && day%30 == 29 && !c.sounds(ahead) {
+				t.Fatalf("the call of day %d is refused", day+1)
+			}
+		}
+		c.PowerOff()
+		c.Wall = c.Wall.Add(ahead)
+		c.PowerOn()
+		if off := c.Status().Time.Sub(c.Wall.Add(c.Now())); off.Abs() > 10*time.Second || !c.sounds(ahead) {
+			t.Errorf("with calls %t, the clock is off by %v after the reboot", calls, off)
+		}
+	}
+}

@@ -12,7 +12,11 @@ import (
 // An alarm that a restart or a failed board has kept from running to its end may be started by the
 // network's repeat: the motor's inrush is a likely cause of either, and the repeat is the remedy.
 
-const maxUnfinished = 256
+const (
+	maxUnfinished = 256
+	// The network has sent all its copies within this time (TR BOS C.4.5.5). A later one is for an alarm that is still owed.
+	networkRepeatsFor = 5 * time.Minute
+)
 
 // unfinished is an encrypted alarm whose program has not ended. If it is cut short, it may start once more.
 type unfinished struct {
@@ -21,6 +25,8 @@ type unfinished struct {
 	Function pocsag.Function `json:"function"`
 	Program  string          `json:"program"`
 	Sent     time.Time       `json:"sent"`
+	Heard    time.Time       `json:"heard"`            // by the system clock, for an age that the state has lost
+	Redone   bool            `json:"redone,omitempty"` // its program has run to its end since, on another order
 
 	heardAt  time.Duration
 	cutShort bool
@@ -31,7 +37,11 @@ func (s *Station) restoreUnfinished(list []unfinished, ages map[uint64]time.Dura
 	for _, u := range list {
 		starts := func(sub pocsag.Subscription) bool { return sub.RIC == u.RIC && sub.Programs[u.Function] == u.Program }
 		if s.pager != nil && slices.ContainsFunc(s.cfg.POCSAG.Calls.Subscriptions, starts) {
-			u.heardAt, u.cutShort = s.now-ages[u.ID], true
+			age, saved := ages[u.ID]
+			if !saved {
+				age = max(s.clock.last.Wall.Sub(u.Heard), 0)
+			}
+			u.heardAt, u.cutShort = s.now-age, true
 			s.unfinished = append(s.unfinished, u)
 		}
 	}
@@ -66,13 +76,15 @@ func (s *Station) dropUnfinished(drop func(unfinished) bool) {
 func (s *Station) beginAlarm(a pocsag.Address, v pocsag.Verdict) {
 	// A much newer message shows that time has passed, whatever the clock says.
 	s.dropUnfinished(func(u unfinished) bool { return v.Sent.Sub(u.Sent) > s.cfg.POCSAG.Calls.RepeatWindow() && u.cutShort })
-	s.unfinished = appendBounded(s.unfinished, unfinished{ID: v.ID, RIC: a.RIC, Function: a.Function, Program: v.Program, Sent: v.Sent, heardAt: s.now})
+	s.unfinished = appendBounded(s.unfinished, unfinished{
+		ID: v.ID, RIC: a.RIC, Function: a.Function, Program: v.Program, Sent: v.Sent, Heard: s.clock.last.Wall.UTC(), heardAt: s.now,
+	})
 }
 
 // secondStart returns the program that a message which has been seen may start once more.
 func (s *Station) secondStart(a pocsag.Address, v pocsag.Verdict) (program string, ok bool) {
 	i := slices.IndexFunc(s.unfinished, func(u unfinished) bool {
-		return u.cutShort && u.ID == v.ID && u.RIC == a.RIC && u.Function == a.Function
+		return u.cutShort && u.ID == v.ID && u.RIC == a.RIC && u.Function == a.Function && (!u.Redone || s.now-u.heardAt <= networkRepeatsFor)
 	})
 	window := s.cfg.POCSAG.Calls.Window
 	if i < 0 || s.boardLost() || window > 0 && s.clock.proven() && v.Sent.Sub(s.clock.now()).Abs() > window {
@@ -93,6 +105,11 @@ func (s *Station) endOrder(o openOrder) {
 	switch {
 	case !o.lostToBoard:
 		s.dropUnfinished(func(u unfinished) bool { return u.ID == o.message })
+		for i, u := range s.unfinished {
+			if o.fired && u.cutShort && u.Program == o.Program {
+				s.unfinished[i].Redone, s.out.SaveMemory = true, true
+			}
+		}
 	case o.Callout != nil:
 		s.orders.lostToBoard = appendBounded(s.orders.lostToBoard, *o.Callout)
 	default:

@@ -7,6 +7,7 @@ import (
 	"strings"
 	"time"
 
+	"github.com/sirene/sirene/internal/failsafe"
 	"github.com/sirene/sirene/internal/station"
 )
 
@@ -17,9 +18,24 @@ const (
 )
 
 func (d *daemon) askClockChip(lastSaved time.Time) {
-	if clockChipVouches(os.DirFS("/sys/class/rtc/rtc0"), time.Now(), lastSaved) {
-		d.handle(station.ClockTrusted{By: "the clock chip"})
+	chip := os.DirFS("/sys/class/rtc/rtc0")
+	ahead, vouches := clockChipVouches(chip, time.Now(), lastSaved)
+	if !vouches {
+		return
 	}
+	d.handle(station.ClockTrusted{By: "the clock chip", ChipAhead: ahead})
+	failsafe.Go(func() { // reading a chip can block
+		for hourly := time.Tick(time.Hour); ; {
+			select {
+			case <-hourly:
+				if shown := chipNumber(chip, "since_epoch"); shown != 0 {
+					offer[station.Event](d.events, station.ChipRead{Ahead: time.Until(time.Unix(shown, 0)).Round(time.Second)})
+				}
+			case <-d.done:
+				return
+			}
+		}
+	})
 }
 
 func (d *daemon) watchClock() {
@@ -31,12 +47,14 @@ func (d *daemon) watchClock() {
 // clockChipVouches reports whether the system's time came from a clock chip that has kept running.
 // One without a battery starts anew. The system then moves its own clock on to the last time that
 // it knows of, which looks right and is not; only the chip's own count shows that.
-func clockChipVouches(chip fs.FS, now, lastSaved time.Time) bool {
-	number := func(name string) int64 {
-		text, _ := fs.ReadFile(chip, name) // a chip that has stopped cannot be read, and counts as 0
-		n, _ := strconv.ParseInt(strings.TrimSpace(string(text)), 10, 64)
-		return n
-	}
-	return number("hctosys") == 1 && now.Sub(time.Unix(number("since_epoch"), 0)).Abs() <= chipAgreesWithin &&
-		now.Year() >= firstYear && !now.Before(lastSaved)
+func clockChipVouches(chip fs.FS, now, lastSaved time.Time) (ahead time.Duration, vouches bool) {
+	ahead = time.Unix(chipNumber(chip, "since_epoch"), 0).Sub(now).Round(time.Second)
+	return ahead, chipNumber(chip, "hctosys") == 1 && ahead.Abs() <= chipAgreesWithin && now.Year() >= firstYear && !now.Before(lastSaved)
+}
+
+// chipNumber is 0 for a chip that has stopped, which cannot be read.
+func chipNumber(chip fs.FS, name string) int64 {
+	text, _ := fs.ReadFile(chip, name)
+	n, _ := strconv.ParseInt(strings.TrimSpace(string(text)), 10, 64)
+	return n
 }

@@ -25,7 +25,7 @@ func TestOnlyAClockChipThatHasKeptRunningVouches(t *testing.T) {
 		"it lies before the last write":          {chip(1, now), now.Add(time.Hour), false},
 		"there is none":                          {fstest.MapFS{}, time.Time{}, false},
 	} {
-		if got := clockChipVouches(c.chip, now, c.lastSaved); got != c.want {
+		if _, got := clockChipVouches(c.chip, now, c.lastSaved); got != c.want {
 			t.Errorf("%s: vouches %t", name, got)
 		}
 	}

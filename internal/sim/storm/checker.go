@@ -34,7 +34,10 @@ type checker struct {
 type switchedOff struct{ at, until, untilUptime time.Duration }
 
 func newChecker(now func() time.Duration, s siren.Settings) *checker {
-	return &checker{now: now, lockout: s.Lockout, queue: s.Queue, relays: newRelays(), ledger: ledger{lastOrdered: map[string]time.Duration{}}, reports: newReports()}
+	return &checker{
+		now: now, lockout: s.Lockout, queue: s.Queue, relays: newRelays(), reports: newReports(),
+		ledger: ledger{lastOrdered: map[string]time.Duration{}, lastFired: map[string]time.Duration{}},
+	}
 }
 
 func (c *checker) fail(format string, args ...any) {

@@ -17,9 +17,9 @@ const (
 
 // ledger follows every genuine order to a sounded program, or to a reason that docs/siren.md lists and that is true.
 type ledger struct {
-	orders      []*order                 // that have not ended
-	newest      *order                   // that the cabinet has taken
-	lastOrdered map[string]time.Duration // by program
+	orders                 []*order                 // that have not ended
+	newest                 *order                   // that the cabinet has taken
+	lastOrdered, lastFired map[string]time.Duration // by program; the second is when that run ends
 }
 
 type stage uint8
@@ -118,7 +118,7 @@ func (c *checker) sounded(rec record.Record, reply uint16) {
 		r = c.runs[i]
 		r.orders = append(r.orders, o)
 	}
-	o.stage, o.run = sounding, r
+	o.stage, o.run, c.lastFired[o.program] = sounding, r, max(c.lastFired[o.program], c.now()+r.length())
 	c.owe(o, reply)
 }
 
