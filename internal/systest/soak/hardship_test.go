@@ -150,6 +150,7 @@ func TestBlockedPins(t *testing.T) {
 	c.Radio.Call(shortAlarm)
 	c.Sends(now, feedback.NotFired)
 
+	now = time.Now()
 	flow(c, c.Pins, unix.TCOON)
 	c.Sends(now, feedback.Available)
 	alarmsByRadio(c)
