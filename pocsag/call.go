@@ -39,6 +39,13 @@ type Call struct {
 	Baud      int     // bit/s
 	Quality   float64 // signal to noise ratio of the bit decisions in dB; 0 where the source does not tell
 	Corrected int     // bits put right by error correction
+
+	// Margin is by how many dB the signal could fall before fewer than 9 of 10 calls arrive. It is an estimate, and means nothing where Quality is 0.
+	Margin float64
+	// Offset is how far the carrier lies above where it should, in Hz, if HasOffset. Audio tells it only
+	// where no capacitor has taken it away, and is read as rtl_fm writes it: a higher sample is a higher frequency.
+	Offset    float64
+	HasOffset bool
 }
 
 // EventKind says how much of a transmission an Event reports.
@@ -46,14 +53,15 @@ type EventKind uint8
 
 // Every call is reported twice: by Addressed at once, and by Completed when its message has ended.
 const (
-	Heard     EventKind = iota + 1 // a preamble or a batch, which proves coverage (TR BOS C.4.8)
-	Addressed                      // an address word; the call has no Words yet
-	Completed                      // the whole call
+	Heard      EventKind = iota + 1 // a batch, or a preamble alone, good enough for calls: this proves coverage (TR BOS C.4.8)
+	Addressed                       // an address word; the call has no Words yet
+	Completed                       // the whole call
+	Unreadable                      // a transmission too weak or too distorted for calls, which proves no coverage
 )
 
 // Event is something that a Decoder found in the signal.
 type Event struct {
 	Kind EventKind
 	At   time.Duration // how far into the signal the decoder had read when it knew
-	Call Call          // for Heard, only Baud and Quality
+	Call Call          // for Heard and Unreadable, only Baud and how well it was received
 }

@@ -66,9 +66,6 @@ func newWAVInput(rx *reception, s Signal) *wavInput {
 			}
 			return rx.startIQ(f.Encoding, f.Rate, s.Offset).Write, nil
 		}
-		if f.Channels == 2 && f.Rate > highestAudioRate {
-			return nil, fmt.Errorf("a stereo WAV file sampled at %d Hz is no audio; if it holds IQ, give the channel's offset from its centre, even if that is 0", f.Rate)
-		}
 		if err := validateRate("a WAV file", f.Rate, lowestAudioRate, highestAudioRate); err != nil {
 			return nil, err
 		}

@@ -80,12 +80,15 @@ type assembly struct {
 func (a *assembly) take(r demod.Report, at time.Duration) {
 	switch r.Kind {
 	case demod.Heard:
-		a.emit(Event{Kind: Heard, At: at, Call: Call{Baud: r.Baud, Quality: r.Quality}})
+		a.emit(Event{Kind: Heard, At: at, Call: callOf(r)})
+	case demod.Unreadable:
+		a.emit(Event{Kind: Unreadable, At: at, Call: callOf(r)})
 	case demod.Address:
 		a.release()
 		a.complete(at)
 		a.open = true
-		a.call = Call{Address: addressOf(r.Word, r.Frame), Baud: r.Baud, Quality: r.Quality, Corrected: r.Corrected}
+		a.call = callOf(r)
+		a.call.Address, a.call.Corrected = addressOf(r.Word, r.Frame), r.Corrected
 		a.emit(Event{Kind: Addressed, At: at, Call: a.call})
 	case demod.Message:
 		a.release()
@@ -105,6 +108,10 @@ func (a *assembly) take(r demod.Report, at time.Duration) {
 	if len(a.call.Words) >= longestMessage {
 		a.complete(at)
 	}
+}
+
+func callOf(r demod.Report) Call {
+	return Call{Baud: r.Baud, Quality: r.Quality, Margin: r.Margin, Offset: r.Offset, HasOffset: r.HasOffset}
 }
 
 // release puts the held word into the message, now that a good word has followed it.

@@ -2,10 +2,12 @@ package station
 
 import (
 	"fmt"
+	"math"
 	"strings"
 	"time"
 
 	"github.com/sirene/sirene/internal/deadline"
+	"github.com/sirene/sirene/internal/receivers"
 	"github.com/sirene/sirene/pocsag"
 )
 
@@ -14,20 +16,33 @@ type reception struct {
 	heard   bool
 	heardAt time.Duration
 	last    pocsag.Call // of the last transmission, without its message
+
+	// The last transmission was no coverage.
+	unreadable   bool
+	unreadableAt time.Duration
 }
 
-// PagerStatus is the POCSAG path at a glance.
+// PagerStatus is the POCSAG path at a glance. The figures are those of the last transmission, readable or not.
 type PagerStatus struct {
-	HeardSeconds *int    `json:"heard_seconds_ago"` // null if nothing has been heard since the start
-	Baud         int     `json:"baud,omitempty"`
-	Quality      float64 `json:"quality_db,omitempty"`
-	Corrected    int     `json:"corrected"`
+	HeardSeconds      *int     `json:"heard_seconds_ago"`                // null if nothing has been heard since the start
+	UnreadableSeconds *int     `json:"unreadable_seconds_ago,omitempty"` // if the last transmission was too weak or too distorted
+	Baud              int      `json:"baud,omitempty"`
+	Quality           float64  `json:"quality_db,omitempty"`
+	Corrected         int      `json:"corrected"`
+	Margin            *float64 `json:"margin_db,omitempty"`
+	Offset            *int     `json:"offset_hz,omitempty"`
+	Warning           string   `json:"warning,omitempty"`
 }
 
 func (p *pager) hear(now time.Duration, e pocsag.Event) {
-	p.covered(now)
-	p.heard, p.heardAt, p.last = true, now, e.Call
+	p.last = e.Call
 	p.last.Words = nil
+	if p.unreadable = e.Kind == pocsag.Unreadable; p.unreadable {
+		p.unreadableAt = now
+		return
+	}
+	p.covered(now)
+	p.heard, p.heardAt = true, now
 }
 
 func (p *pager) covered(now time.Duration) {
@@ -49,6 +64,15 @@ func (p *pager) status(now time.Duration) *PagerStatus {
 	status := &PagerStatus{Baud: p.last.Baud, Quality: float64(int(10*p.last.Quality)) / 10, Corrected: p.last.Corrected}
 	if p.heard {
 		status.HeardSeconds = new(int((now - p.heardAt) / time.Second))
+	}
+	if p.unreadable {
+		status.UnreadableSeconds = new(int((now - p.unreadableAt) / time.Second))
+	}
+	if p.last.Quality != 0 {
+		status.Margin = new(math.Round(10*p.last.Margin) / 10)
+	}
+	if p.last.HasOffset {
+		status.Offset, status.Warning = new(int(math.Round(p.last.Offset))), receivers.Correction(p.last.Offset)
 	}
 	return status
 }

@@ -49,6 +49,12 @@ func statusText(s *service.Status) string {
 	}
 	if p := s.POCSAG; p != nil {
 		row("pocsag", pagerText(p))
+		if p.Margin != nil {
+			row("reception", receptionText(p))
+		}
+		if p.Warning != "" {
+			row("WARNING", p.Warning)
+		}
 	}
 	for _, name := range slices.Sorted(maps.Keys(s.Faults)) {
 		row("FAULT", name+": "+s.Faults[name])
@@ -79,12 +85,28 @@ func radioText(r *station.RadioStatus) string {
 }
 
 func pagerText(p *station.PagerStatus) string {
-	if p.HeardSeconds == nil {
+	ago := func(seconds *int) time.Duration { return time.Duration(*seconds) * time.Second }
+	switch {
+	case p.UnreadableSeconds != nil:
+		text := fmt.Sprintf("a transmission %v ago, %d bit/s, was too weak or too distorted for calls; ", ago(p.UnreadableSeconds), p.Baud)
+		if p.HeardSeconds == nil {
+			return text + "no good one since the start"
+		}
+		return text + fmt.Sprintf("last good one %v ago", ago(p.HeardSeconds))
+	case p.HeardSeconds == nil:
 		return "no transmission heard since the start"
 	}
-	text := fmt.Sprintf("last transmission %v ago, %d bit/s", time.Duration(*p.HeardSeconds)*time.Second, p.Baud)
+	text := fmt.Sprintf("last transmission %v ago, %d bit/s", ago(p.HeardSeconds), p.Baud)
 	if p.Quality != 0 {
 		text += fmt.Sprintf(", quality %.1f dB, %d bits corrected", p.Quality, p.Corrected)
 	}
 	return text
+}
+
+func receptionText(p *station.PagerStatus) string {
+	text := fmt.Sprintf("margin %.1f dB, carrier offset ", *p.Margin)
+	if p.Offset == nil {
+		return text + "unknown"
+	}
+	return text + fmt.Sprintf("%+d Hz", *p.Offset)
 }

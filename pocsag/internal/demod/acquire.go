@@ -9,14 +9,6 @@ import (
 const (
 	// coldSyncSNR is what a sync word must show with nothing before it to vouch for it.
 	coldSyncSNR = 2.8
-	// strongSNR is where the slicer makes no errors, so that the tones are not worth their cost.
-	strongSNR = 100
-	// ampleToneSNR is good enough from IQ, however well the slicer does.
-	ampleToneSNR = 30
-	// usableSNR is where it begins to get most words right.
-	usableSNR = 8
-	// toneLoyalty keeps the scatter of the estimates from ending their use.
-	toneLoyalty = 0.6
 
 	// The least likeness of a word: to a preamble that goes on, to a sync word
 	// where one is due, and to a sync word at any of many places.
@@ -25,8 +17,10 @@ const (
 	// outlierNoise times the usual noise makes a word of the preamble unfit to learn from.
 	outlierNoise = 2
 
-	heardAfter    = 3 // words of preamble beyond the hunter's
-	preambleGrace = 3 // words that are neither preamble nor sync word
+	heardAfter    = 3  // words of preamble beyond the hunter's
+	longestWait   = 32 // and after how many it is reported even if it goes on
+	retrainings   = 2  // of a detector that does poorly, each on new words of the preamble
+	preambleGrace = 3  // words that are neither preamble nor sync word
 	// sleepBatches is how long a weak transmission is awaited: TR BOS C.4.5.3.2 blanks four.
 	sleepBatches = 6
 )
@@ -63,45 +57,19 @@ func fitSync(l link, earliest float64) (best syncFit, found bool) {
 func (l *lock) startAtSync(fit syncFit) {
 	l.clock = newClock(span{fit.end, l.period()}.shifted(-wordBits))
 	l.enterBatch(fit.pattern)
-	// How often noise fits a sync word this well, against how often a real one comes unannounced.
-	l.judge.suspect(1e6 * math.Pow(1+fit.snr, -(wordBits-2)/2))
+	l.judge.suspect(coldSyncOdds(fit.snr, 2))
+}
+
+// coldSyncOdds is how often noise fits a sync word this well with so many free values, against how often a real one comes unannounced.
+func coldSyncOdds(snr float64, fitted int) float64 {
+	return 1e6 * math.Pow(1+snr, -float64(wordBits-fitted)/2)
 }
 
 // startAtPreamble starts a fresh lock on the preamble that the hunter's window held.
 func (l *lock) startAtPreamble(end float64) {
 	l.clock = newClock(span{end, l.period()})
-	first := l.clock.shifted(-preambleWords * wordBits)
-	l.trainSlicer(first, preambleWords, codeword.Preamble)
-	l.tryTones(first, preambleWords, codeword.Preamble)
+	l.trainOnPreamble()
 	l.state = inPreamble
-}
-
-func (l *lock) trainSlicer(first span, words int, pattern uint32) {
-	l.slicer = newSlicer(l.link)
-	for word := range words {
-		l.slicer.measure(first.shifted(float64(word*wordBits)), wordBits)
-		l.slicer.learn(pattern)
-	}
-}
-
-// tryTones changes over to the tones if they do better than the slicer on known words.
-func (l *lock) tryTones(first span, words int, pattern uint32) {
-	if !l.tonesPay() {
-		return
-	}
-	if t, ok := trainTones(l.link, first, words, pattern); ok && t.snr() > l.tonesMustBeat() {
-		l.tones, l.byTones = t, true
-	}
-}
-
-// Audio from IQ is known to suit the tones, which hold up better in a fade. Any other is put to them only in need.
-func (l *lock) tonesPay() bool { return l.FullTurn > 0 || l.slicer.snr() < strongSNR }
-
-func (l *lock) tonesMustBeat() float64 {
-	if l.FullTurn > 0 {
-		return min(l.slicer.snr(), ampleToneSNR)
-	}
-	return l.slicer.snr()
 }
 
 // followPreamble reads on until a sync word shows, at whichever bit.
@@ -111,15 +79,14 @@ func (l *lock) followPreamble() {
 	copy(l.recent[wordBits:], l.reading.level[:])
 
 	goesOn := likeness(l.reading.level[:], codeword.Preamble)
-	if bit, pattern, found := l.seekSync(goesOn); found {
-		l.clock.span = l.clock.shifted(float64(bit - wordBits))
-		l.enterBatch(pattern)
+	if l.enterAtSync(goesOn) {
 		return
 	}
 	if goesOn < preambleLikeness {
-		l.slicer.pass()
-		l.clock.advance()
+		l.countUnread(l.judge.weigh(&l.reading, new(codeword.Soft)) > 0.5)
+		l.pass()
 		if l.misses++; l.misses == preambleGrace {
+			l.settlePreamble()
 			l.state = off
 		}
 		return
@@ -129,26 +96,81 @@ func (l *lock) followPreamble() {
 		l.learn(codeword.Preamble)
 	} else { // the sync word may have begun in it
 		l.clock.correct(l.reading.lateness(codeword.Preamble, goesOn*goesOn/(1-goesOn*goesOn)))
-		l.slicer.pass()
-		l.clock.advance()
+		l.pass()
 	}
-	if l.preambleWords++; l.preambleWords == heardAfter {
-		l.emit(Report{Kind: Heard})
+	l.preambleWords++
+	if l.preambleWords%preambleWords == 0 && l.preambleWords <= retrainings*preambleWords && l.doesPoorly() {
+		l.retrain()
+	}
+	l.unread, l.preamble = 0, l.assess()
+	if l.owed = l.owed || l.preambleWords == heardAfter; l.preambleWords == longestWait {
+		l.settlePreamble()
 	}
 }
 
-func (l *lock) seekSync(preamble float64) (bit int, pattern uint32, found bool) {
-	const plainPreamble = 0.97 // leaves no room for the end of a sync word
-	if preamble > plainPreamble {
-		return 0, 0, false
+// pass moves on from a word of the preamble that is unfit to learn from.
+func (l *lock) pass() {
+	l.slicer.pass()
+	l.passTones()
+	l.clock.advance()
+}
+
+// passTones keeps the tones in tune by the word's likelier bits, where a capacitor would let them wander off.
+func (l *lock) passTones() {
+	if l.by == byTones && l.tones.bass > 0 && l.tones.bits == wordBits {
+		l.tones.followSag(l.reading.pattern())
 	}
-	best := soughtLikeness
-	for start := 1; start <= wordBits; start++ {
-		if alike := likeness(l.recent[start:], codeword.Sync); math.Abs(alike) > best {
-			best, bit, pattern, found = math.Abs(alike), start, syncPattern(alike), true
+}
+
+// doesPoorly is true too of a detector that was trained while the signal had not yet settled.
+func (l *lock) doesPoorly() bool {
+	return l.detector().snr() < usableSNR/2 || l.by == bySlicer && l.slicer.snr() < usableSNR || l.by == byTones && l.tones.searched && l.tones.snr() < searchSNR
+}
+
+// enterAtSync enters the batch if the word read last has the end of a sync word.
+func (l *lock) enterAtSync(preamble float64) bool {
+	const fadingPreamble = 0.8
+	bit, pattern, alike := l.seekSync(preamble)
+	if l.lessons.bent && (alike == 0 && preamble < fadingPreamble || alike > 0 && l.by == bySlicer) {
+		rival := newSlicer(l.link)
+		if alike > 0 {
+			rival.measure(l.clock.shifted(float64(bit-wordBits)), wordBits)
+			rival.learn(pattern)
+		}
+		rivalSNR := min(rival.snr(), searchSNR)
+		if rival.ringing > 0 { // which fits one word well, and holds only for a mild filter
+			rivalSNR = 0
+		}
+		// The best place may lie just beyond this word. Then the next one has it.
+		e, at := seekEqualised(l.history, l.clock.shifted(-wordBits-0.5), wordBits*ticksPerBit+3)
+		if e.beats(rivalSNR) && at.start < l.clock.at(-0.2) {
+			l.enterEqualised(e, at)
+			return true
+		}
+		if e.beats(rivalSNR) || rival.snr() < coldSyncSNR && l.slicer.snr() > usableSNR { // a likeness that the filters have made
+			return false
 		}
 	}
-	return bit, pattern, found
+	if alike == 0 {
+		return false
+	}
+	l.clock.span = l.clock.shifted(float64(bit - wordBits))
+	l.enterBatch(pattern)
+	return true
+}
+
+// seekSync returns a likeness of 0 if it finds none.
+func (l *lock) seekSync(preamble float64) (bit int, pattern uint32, best float64) {
+	const plainPreamble = 0.97 // leaves no room for the end of a sync word
+	if preamble > plainPreamble {
+		return 0, 0, 0
+	}
+	for start := 1; start <= wordBits; start++ {
+		if alike := likeness(l.recent[start:], codeword.Sync); math.Abs(alike) > max(best, soughtLikeness) {
+			best, bit, pattern = math.Abs(alike), start, syncPattern(alike)
+		}
+	}
+	return bit, pattern, best
 }
 
 func syncPattern(likeness float64) uint32 {
@@ -162,20 +184,26 @@ func syncPattern(likeness float64) uint32 {
 func (l *lock) adoptSync(fit syncFit, now int64) bool {
 	const agreement = 0.35 // bits
 	bits := (fit.end - l.clock.start) / l.clock.period
+	if l.state != off && l.by == byTones && l.tones.smeared() || l.state == inPreamble && l.lessons.bent && l.by == bySlicer {
+		return true // the hunter hears the bits bent out of shape, and the lock will find the word itself
+	}
 	if l.state != inPreamble || math.Abs(bits-math.Round(bits)) > agreement {
 		return false
 	}
 	l.now, l.clock.span = now, l.clock.shifted(math.Round(bits)-wordBits)
 	l.read(l.clock.span, wordBits)
-	l.byTones = l.byTones && likeness(l.reading.level[:], fit.pattern) > soughtLikeness
+	if likeness(l.reading.level[:], fit.pattern) <= soughtLikeness {
+		l.by = bySlicer
+	}
 	l.enterBatch(fit.pattern)
 	return true
 }
 
-// sleep gives up the batch. The hunter will find the next sync word, unless only the tones can hear it.
+// sleep gives up the batch. The hunter will find the next sync word, unless only this detector can hear it.
 func (l *lock) sleep() {
 	l.emit(Report{Kind: Lost})
-	if l.state = off; l.byTones {
+	l.settlePreamble()
+	if l.state = off; l.by != bySlicer {
 		l.state, l.naps = asleep, 0
 		l.skipToSync()
 	}
@@ -189,18 +217,7 @@ func (l *lock) skipToSync() {
 
 // listen looks for the sync word around the time at which it is due.
 func (l *lock) listen() {
-	pattern := codeword.Sync ^ l.judge.inversion
-	best, bestLikeness := l.clock.span, 0.0
-	for shift := -1.0; shift <= 1; shift += 0.5 {
-		l.read(l.clock.shifted(shift), wordBits)
-		if alike := likeness(l.reading.level[:], pattern); alike > bestLikeness {
-			best, bestLikeness = l.clock.shifted(shift), alike
-		}
-	}
-	if bestLikeness > soughtLikeness {
-		l.clock.span = best
-		l.clock.doubt()
-		l.enterBatch(pattern)
+	if l.by == byEqualiser && l.tryEqualiser(l.clock.shifted(-1), 2*ticksPerBit+1, 0) || l.by == byTones && l.listenToTones() {
 		return
 	}
 	if l.naps++; l.naps == sleepBatches {
@@ -208,4 +225,23 @@ func (l *lock) listen() {
 	}
 	l.slot = -1
 	l.skipToSync()
+}
+
+func (l *lock) listenToTones() bool {
+	pattern := codeword.Sync ^ l.judge.inversion
+	best, bestLikeness := l.clock.span, 0.0
+	l.tones.skipTo(l.clock.span)
+	for shift := -1.0; shift <= 1; shift += 0.5 {
+		l.read(l.clock.shifted(shift), wordBits)
+		if alike := likeness(l.reading.level[:], pattern); alike > bestLikeness {
+			best, bestLikeness = l.clock.shifted(shift), alike
+		}
+	}
+	if bestLikeness <= soughtLikeness {
+		return false
+	}
+	l.clock.span = best
+	l.clock.doubt()
+	l.enterBatch(pattern)
+	return true
 }

@@ -63,6 +63,17 @@ func (h *history) extremes(from, to int64) (lowest, highest int32) {
 	return lowest, highest
 }
 
+// crowds reports whether many samples lie near the extremes, as they do at a hard limit and not in the tails that a filter leaves.
+func (h *history) crowds(from, to int64, lowest, highest int32) bool {
+	near, count := (highest-lowest)/32, int64(0)
+	for n := from; n < to; n++ {
+		if sample := h.sum(n+1) - h.sum(n); sample < lowest+near || sample > highest-near {
+			count++
+		}
+	}
+	return count*200 > to-from
+}
+
 // sampleAt returns the first sample after a position.
 func sampleAt(position float64) int64 { return int64(position) + 1 }
 
@@ -74,6 +85,7 @@ func fromFixed(position int64) float64 { return float64(position) / (1 << fracti
 type link struct {
 	Audio
 	history *history
+	lessons *lessons
 	baud    int
 }
 

@@ -33,6 +33,7 @@ type hunter struct {
 	sums      [ticksPerBit]int32  // the history at the last ticks
 	registers [ticksPerBit]uint32 // the bits, as read at each phase
 	mean      int32
+	opening   int32 // the history where the stretch began
 
 	current stretch
 	window  [preambleWords]stretch
@@ -50,6 +51,7 @@ func newHunter(l link) hunter {
 	for phase := range h.sums {
 		h.sums[phase] = l.history.sum(l.history.count)
 	}
+	h.opening = h.sums[0]
 	return h
 }
 
@@ -90,6 +92,14 @@ func (h *hunter) scan(samples int64) (sync, stretchEnded bool) {
 	h.next += int64(ticks-h.ticks) * h.step
 	h.ticks, h.mean, h.current.power = ticks, mean, power
 	return sync, ticks%ticksPerWord == 0
+}
+
+// stretchMean returns the mean sample of the stretch that has just ended.
+func (h *hunter) stretchMean() float64 {
+	closing := h.sums[ticksPerBit-1]
+	sum := closing - h.opening
+	h.opening = closing
+	return float64(sum) / fromFixed(ticksPerWord*h.step)
 }
 
 // preamble closes a stretch. Once a preamble has lasted long enough to fill the

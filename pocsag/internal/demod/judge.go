@@ -47,6 +47,7 @@ type verdict struct {
 	corrected int
 	flipped   bool // a corrected bit had looked sure
 	faded     bool
+	caution   float64 // as the reading has it
 }
 
 func (v verdict) isAddress() bool {
@@ -73,7 +74,7 @@ func (v verdict) isShiftedSync() bool {
 
 func (v verdict) accepted() bool {
 	if v.isAddress() {
-		return v.doubt < addressDoubt
+		return v.doubt*max(v.caution, 1) < addressDoubt
 	}
 	return v.doubt < otherDoubt
 }
@@ -83,7 +84,7 @@ func (j *judge) decide(r *reading) verdict {
 	absence := j.weigh(r, &soft)
 	garbage := (leastGarbage + j.garbage + absence/(1-absence+1e-9)) / (1 << wordBits)
 	v, total := explain(&soft, garbage)
-	v.faded = absence > 0.5
+	v.faded, v.caution = absence > 0.5, r.caution
 
 	j.garbage = min(garbagePersistence*garbage/total, mostGarbage)
 	if v.accepted() {

@@ -49,8 +49,11 @@ func (l *lane) hunt(samples int64) {
 	if !stretchEnded {
 		return
 	}
+	l.lessons.addStretch(l.hunter.stretchMean())
 	if end, found := l.hunter.preamble(); found && l.lock.yieldsToPreamble() {
-		l.restart(int64(l.hunter.last()) + 1)
+		l.lock.now = int64(l.hunter.last()) + 1
+		l.lock.settlePreamble()
+		l.restart(l.lock.now)
 		l.lock.startAtPreamble(end)
 	}
 }
@@ -62,10 +65,30 @@ func (l *lane) inspectSighting() {
 		return // a message may hold any pattern
 	}
 	fit, found := fitSync(l.link, l.sighting)
+	if l.needsEqualiser(fit) && l.equalise(fit, now) {
+		return
+	}
 	if found && !l.lock.adoptSync(fit, now) {
 		l.restart(now)
 		l.lock.startAtSync(fit)
 	}
+}
+
+// needsEqualiser is for a sync word that no preamble has announced. After one, the lock decides.
+func (l *lane) needsEqualiser(fit syncFit) bool {
+	return l.lock.state != inPreamble && l.mayBeFiltered() && fit.snr < usableSNR && (fit.snr > coldSyncSNR || l.lessons.bent)
+}
+
+func (l *lane) equalise(fit syncFit, now int64) bool {
+	earliest := span{l.sighting, l.period()}.shifted(-wordBits - 1) // a low-pass delays what the hunter hears
+	trial := lock{link: l.link, report: l.report, now: now, clock: newClock(earliest)}
+	if !trial.tryEqualiser(earliest, 2*ticksPerBit+1, coldAdvantage*fit.snr) {
+		return false
+	}
+	trial.judge.suspect(coldSyncOdds(trial.equaliser.snr(), terms+3))
+	l.lock.end(now)
+	l.lock = trial
+	return true
 }
 
 // restart ends the lock and readies a new one.
@@ -78,6 +101,8 @@ func (l *lane) flush() { l.lock.hurry(true) }
 
 func (l *lane) interrupt() {
 	l.lock.hurry(false)
+	l.lock.now = l.history.count
+	l.lock.settlePreamble()
 	l.forget()
 }
 

@@ -33,17 +33,23 @@ type lock struct {
 	state  state
 	now    int64 // the sample count at which the present step was due
 
-	clock   clock
-	slicer  slicer
-	tones   tones
-	byTones bool
-	reading reading
-	judge   judge
-	misses  int // bad words in a row
+	clock     clock
+	slicer    slicer
+	tones     tones
+	equaliser equaliser
+	by        method
+	reading   reading
+	judge     judge
+	misses    int // bad words in a row
 
 	recent        [2 * wordBits]float64 // levels, while in the preamble
 	preambleWords int
+	shape         shape
 	naps          int
+
+	preamble Reception
+	owed     bool // the preamble has yet to be reported
+	unread   int  // words after it that had a carrier and were not understood
 
 	slot   int  // of the next word in its batch; codeword.PerBatch is the sync word's
 	synced bool // this batch's sync word was seen
@@ -108,15 +114,18 @@ func (l *lock) end(now int64) {
 
 func (l *lock) healthy() bool { return l.state == inBatch && l.sure && l.framed }
 
-func (l *lock) yieldsToPreamble() bool {
-	return l.state == off || l.state == asleep || l.misses >= 2
+// thrives is true of a fresh batch, and of a clear preamble with both tones where they belong.
+func (l *lock) thrives() bool {
+	const centred = 1000 // Hz
+	if l.state == inBatch {
+		return l.slot == 0 && l.synced && l.detector().snr() > coldSyncSNR
+	}
+	return l.state == inPreamble && l.misses <= 1 && l.by == byTones && l.tones.snr() > usableSNR &&
+		math.Abs(l.tones.carrier()) < centred && math.Abs(l.tones.shift()-2*deviation) < centred
 }
 
-func (l *lock) detector() detector {
-	if l.byTones {
-		return &l.tones
-	}
-	return &l.slicer
+func (l *lock) yieldsToPreamble() bool {
+	return l.state == off || l.state == asleep || l.misses >= 2
 }
 
 func (l *lock) read(at span, bits int) { l.detector().read(at, bits, &l.reading) }
@@ -134,16 +143,18 @@ func (l *lock) learn(pattern uint32) {
 }
 
 func (l *lock) emit(r Report) {
-	r.Sample, r.Quality = l.now, 10*math.Log10(l.detector().snr())
-	if l.byTones {
-		r.Offset, r.HasOffset = (float64(int32(l.tones.steps[0]))+float64(int32(l.tones.steps[1])))/2/turn*l.Rate, true
+	if r.Sample = l.now; r.Kind == Heard || r.Kind == Unreadable || r.Kind == Address {
+		r.Reception = l.assess()
+	} else {
+		r.Quality = 10 * math.Log10(l.detector().snr())
 	}
 	l.report(r)
 }
 
 // enterBatch takes the clock's span as a sync word with this pattern.
 func (l *lock) enterBatch(pattern uint32) {
-	if !l.byTones { // a preamble says nothing of droop, so the slicer starts again
+	if l.by != byTones { // a preamble says nothing of droop, so the slicer starts again
+		l.by = bySlicer
 		l.trainSlicer(l.clock.span, 1, pattern)
 		l.slicer.rewind()
 		if l.slicer.droop > 0 { // which has shifted the edges so far
@@ -159,12 +170,11 @@ func (l *lock) enterBatch(pattern uint32) {
 func (l *lock) takeSync() {
 	at, pattern := l.clock.span, codeword.Sync^l.judge.inversion
 	l.learn(pattern)
-	if l.byTones { // audio that suits the tones in a preamble may not with runs of equal bits
-		l.trainSlicer(at, 1, pattern)
-		l.byTones = l.tonesPay() && l.tones.snr() > toneLoyalty*l.tonesMustBeat()
-	} else {
-		l.tryTones(at, 1, pattern)
-	}
+	l.reconsider(at, pattern)
+	l.openBatch()
+}
+
+func (l *lock) openBatch() {
 	l.slot, l.misses, l.judge.garbage, l.judge.absence = 0, 0, 0, 0
 	l.synced, l.framed, l.announced, l.sure = true, true, false, true
 }
@@ -173,6 +183,10 @@ func (l *lock) takeWord() {
 	syncDue := l.slot == codeword.PerBatch
 	if syncDue && likeness(l.reading.level[:], codeword.Sync^l.judge.inversion) > dueLikeness {
 		l.takeSync()
+		return
+	}
+	// After bad words the equaliser may have lost the trend, which a known word gives back.
+	if syncDue && l.by == byEqualiser && l.tryEqualiser(l.clock.shifted(-0.5), ticksPerBit/2+1, 0) {
 		return
 	}
 	v := l.decide()
@@ -219,7 +233,7 @@ func (l *lock) decide() verdict {
 	switch {
 	case l.slicerStandsBy():
 		l.slicer.read(l.clock.span, l.reading.bits, &second)
-	case !l.byTones && l.slicer.droop > 0: // hum can pass for AC coupling
+	case l.by == bySlicer && l.slicer.droop > 0: // hum can pass for AC coupling
 		plain := l.slicer.uncoupled()
 		if plain.snr() < usableSNR/2 {
 			return v
@@ -229,20 +243,19 @@ func (l *lock) decide() verdict {
 		return v
 	}
 	if other := before.decide(&second); other.accepted() && !other.isBare() {
-		l.byTones, l.reading, l.judge = false, second, before
+		l.by, l.reading, l.judge = bySlicer, second, before
 		return other
 	}
 	return v
 }
 
 func (l *lock) slicerStandsBy() bool {
-	return l.byTones && l.state == inBatch && l.slicer.snr() > usableSNR
+	return l.by == byTones && !l.tones.smeared() && l.state == inBatch && l.slicer.snr() > usableSNR
 }
 
 func (l *lock) reportGood(v verdict) {
 	if !l.announced {
-		l.announced = true
-		l.emit(Report{Kind: Heard})
+		l.announceBatch(v.isAddress() && l.framed)
 	}
 	kind := Idle
 	switch {
@@ -257,10 +270,13 @@ func (l *lock) reportGood(v verdict) {
 func (l *lock) miss(v verdict, syncDue bool) {
 	l.misses++
 	l.idle, l.sure = false, false
+	l.countUnread(v.faded)
+	l.equaliser.pass()
 	if !v.faded || l.slicer.droop > 0 { // noise would drag the threshold away
 		l.slicer.pass()
 	}
 	if !v.faded { // most bits are right even so, and a clock left to drift would slip
+		l.passTones()
 		l.clock.correct(l.reading.lateness(l.reading.pattern(), min(l.detector().snr(), usableSNR)/2))
 	}
 	l.clock.advance()

@@ -11,6 +11,8 @@ const wordBits = codeword.Bits
 // reading is what a detector makes of one word's span. Patterns that go with it have 1 for a high level, whatever the polarity.
 type reading struct {
 	bits int // that had arrived; the rest are unknown
+	// caution is how many times surer than usual an address must be; 0 for as usual.
+	caution float64
 
 	level [wordBits]float64 // about +1 for high and -1 for low
 	edge  [wordBits]float64 // the same, for a bit's time around the start of each bit

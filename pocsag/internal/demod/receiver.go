@@ -26,14 +26,15 @@ type Kind uint8
 
 // The kinds of Report.
 const (
-	Heard   Kind = iota // a preamble, or a batch with a good word
-	Address             // an address word in a known frame
-	Message             // a message word
-	Idle                // an idle word, or another that ends a message without starting a call
-	Damaged             // an uncorrectable word
-	Faded               // a word's time without a carrier
-	AllOnes             // a message word or a bare carrier, which look the same
-	Lost                // the end of the transmission
+	Heard      Kind = iota // a batch with a good word or a preamble alone, strong enough for calls
+	Address                // an address word in a known frame
+	Message                // a message word
+	Idle                   // an idle word, or another that ends a message without starting a call
+	Damaged                // an uncorrectable word
+	Faded                  // a word's time without a carrier
+	AllOnes                // a message word or a bare carrier, which look the same
+	Lost                   // the end of the transmission
+	Unreadable             // what would be Heard, were it not too weak or too distorted
 )
 
 // Report is one finding of a Receiver.
@@ -43,13 +44,18 @@ type Report struct {
 	Baud      int
 	Word      uint32 // corrected, or the best guess
 	Frame     int
-	Corrected int     // bits
+	Corrected int // bits
+	Reception
+
+	channel int
+}
+
+// Reception is how well a signal arrives.
+type Reception struct {
 	Quality   float64 // dB
 	Margin    float64 // dB above the level at which 9 of 10 calls arrive
 	Offset    float64 // of the carrier from the audio's zero, in Hz
 	HasOffset bool
-
-	channel int
 }
 
 // Receiver listens to every channel at every bit rate.
@@ -83,7 +89,7 @@ func NewReceiver(audio Audio, bauds []int, report func(Report)) *Receiver {
 		h := newHistory(audio.Rate / float64(slices.Min(bauds)))
 		r.histories = append(r.histories, h)
 		for _, baud := range bauds {
-			r.lanes = append(r.lanes, newLane(link{audio, h, baud}, func(found Report) {
+			r.lanes = append(r.lanes, newLane(link{audio, h, new(lessons), baud}, func(found Report) {
 				found.Baud, found.channel = baud, channel
 				r.pending = append(r.pending, found)
 			}))
@@ -122,8 +128,10 @@ func (r *Receiver) Break() { r.each((*lane).interrupt) }
 // Samples returns how many samples of each channel have been taken.
 func (r *Receiver) Samples() int64 { return r.histories[0].count }
 
-// Busy reports whether good words are arriving.
-func (r *Receiver) Busy() bool { return r.Samples() < r.busyUntil }
+// Busy reports whether a transmission is being received well, so that nothing ahead of the Receiver should change.
+func (r *Receiver) Busy() bool {
+	return r.Samples() < r.busyUntil || slices.ContainsFunc(r.lanes, func(l *lane) bool { return l.lock.thrives() })
+}
 
 // Rewind takes back up to so many samples, for better ones to be written in their
 // place, and returns how many. It stops at the last good word, so none is reported twice.

@@ -89,26 +89,33 @@ func (s *slicer) read(at span, bits int, r *reading) {
 	if s.amplitude > 0 {
 		scale = 1 / s.amplitude
 	}
-	// Without a carrier the audio is as noisy as with a weak one, or louder, or silent: two bells cover that.
-	variance := max(s.skew/s.snr(), cleanestNoise)
-	narrow, wide, widePeak := 1/(2*variance), 1/(2*(variance+1)), math.Sqrt(variance/(variance+1))
-
+	var levels [wordBits]float64
 	base, before := s.baseline, s.baseline.level
 	for i, sum := range s.sums[:bits] {
 		level := (sum + base.level) * scale
-		r.level[i] = clamp(level, highestLevel)
+		levels[i] = level
 		r.edge[i] = clamp((s.straddles[i]+(before+base.level)/2)*scale, highestLevel)
-		middle := decay(level * level * narrow)
-		r.high[i] = decay((level-1)*(level-1)*narrow) + clickShare*middle
-		r.low[i] = decay((level+1)*(level+1)*narrow) + clickShare*middle
-		r.absent[i] = (middle + widePeak*decay(level*level*wide)) / 2
-
 		before, base = base.level, base.after(sum, s.coupling)
 		if math.Abs(level) > silentLevel {
 			base.level += s.agility * s.amplitude * clamp(math.Copysign(1, level)-level, 1)
 		}
 	}
 	s.nextBaseline = base
+	r.weighLevels(&levels, s.skew/s.snr())
+}
+
+// weighLevels fills in the likelihoods for levels of about ±1 in noise of this variance.
+func (r *reading) weighLevels(levels *[wordBits]float64, variance float64) {
+	// Without a carrier the audio is as noisy as with a weak one, or louder, or silent: two bells cover that.
+	variance, r.caution = max(variance, cleanestNoise), 0
+	narrow, wide, widePeak := 1/(2*variance), 1/(2*(variance+1)), math.Sqrt(variance/(variance+1))
+	for i, level := range levels[:r.bits] {
+		r.level[i] = clamp(level, highestLevel)
+		middle := decay(level * level * narrow)
+		r.high[i] = decay((level-1)*(level-1)*narrow) + clickShare*middle
+		r.low[i] = decay((level+1)*(level+1)*narrow) + clickShare*middle
+		r.absent[i] = (middle + widePeak*decay(level*level*wide)) / 2
+	}
 }
 
 // pass moves on from a word whose pattern stays unknown.

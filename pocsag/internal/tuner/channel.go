@@ -21,6 +21,7 @@ const (
 // spur is a steady carrier and the notch that removes it.
 type spur struct {
 	frequency float64 // Hz from where the channel should lie
+	power     float32 // in the spectrum
 	unseen    int     // looks since it last stood out
 
 	step      sample    // its turn in one sample of the channel

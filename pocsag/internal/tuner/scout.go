@@ -22,6 +22,7 @@ const (
 // Ratios of power.
 const (
 	spurProminence = 7
+	steadiness     = 3
 	toneProminence = 1.9 // over the noise
 	toneImbalance  = 4
 	// A pair of tones must be this much stronger to draw the tuning away from another.
@@ -30,7 +31,9 @@ const (
 	leakProminence = 30
 )
 
-// spurMemory is how many looks a notch outlasts the last sight of its spur.
+const steadyFrames = 3
+
+// spurMemory is how many looks a notch outlasts the last sight of its spur, while a signal may be hiding it.
 const spurMemory = 60
 
 // scout reads the spectrum.
@@ -60,12 +63,17 @@ func newScout(rate, centre float64) *scout {
 
 // findSpurs brings the list up to date, and reports whether it has gained one.
 func (s *scout) findSpurs(known *spurs) (added bool) {
-	kept := slices.DeleteFunc(known.all(), func(old spur) bool { return old.unseen >= spurMemory })
+	if s.taken < 2 {
+		return false
+	}
+	kept := slices.DeleteFunc(known.all(), func(old spur) bool {
+		return old.unseen >= spurMemory || s.meanPower(s.bin(old.frequency)) < old.power/spurProminence
+	})
 	known.count = len(kept)
 	for n := range kept {
 		kept[n].unseen++
 	}
-	if s.taken < 3 { // in fewer frames, noise and a few equal bits look like lines
+	if s.taken < steadyFrames { // in fewer frames, noise and a few equal bits look like lines
 		return false
 	}
 	far := int(lineSpacing / s.binWidth)
@@ -74,19 +82,28 @@ func (s *scout) findSpurs(known *spurs) (added bool) {
 		if s.power[n-lobe] >= limit || s.power[n+lobe] >= limit || s.power[n] <= s.power[n-1] || s.power[n] < s.power[n+1] {
 			continue
 		}
-		if s.standsAlone(n, far, known) {
-			added = known.note(s.frequency(float64(n)+vertex(s.power[n-1:n+2])), s.binWidth) || added
+		if s.steady(n) && s.standsAlone(n, far, known) {
+			added = known.note(s.frequency(float64(n)+vertex(s.power[n-1:n+2])), s.meanPower(n), s.binWidth) || added
 		}
 	}
 	return added
 }
 
-// standsAlone overlooks spurs that are known, so that a weaker one is found beside them.
+// steady reports whether a bin was as strong in each of the last frames. A run of equal bits is a line too, but only in one.
+func (s *scout) steady(bin int) bool {
+	weakest, strongest := float32(math.Inf(1)), float32(0)
+	for _, frame := range s.frames[frames-steadyFrames:] {
+		weakest, strongest = min(weakest, frame[bin]), max(strongest, frame[bin])
+	}
+	return strongest < steadiness*weakest && s.meanPower(bin) < steadiness*weakest
+}
+
+// standsAlone overlooks far stronger spurs that are known, so that a weaker one is found beside them.
 func (s *scout) standsAlone(line, far int, known *spurs) bool {
 	for n := max(line-far, 0); n <= min(line+far, len(s.power)-1); n++ {
 		if (n <= line-lobe || n >= line+lobe) && s.power[n] >= s.power[line]/spurProminence &&
 			!slices.ContainsFunc(known.all(), func(other spur) bool {
-				return math.Abs(other.frequency-s.frequency(float64(n))) < lobe*s.binWidth
+				return other.power > spurProminence*s.meanPower(line) && math.Abs(other.frequency-s.frequency(float64(n))) < lobe*s.binWidth
 			}) {
 			return false
 		}
@@ -102,11 +119,11 @@ func vertex(powers []float32) float64 {
 }
 
 // note reports whether the spur is new. In a full list it takes the place of one that has gone.
-func (s *spurs) note(frequency, tolerance float64) (added bool) {
+func (s *spurs) note(frequency float64, power float32, tolerance float64) (added bool) {
 	stalest := 0
 	for n := range s.all() {
 		if math.Abs(s.list[n].frequency-frequency) < tolerance {
-			s.list[n].frequency, s.list[n].unseen = frequency, 0
+			s.list[n].frequency, s.list[n].power, s.list[n].unseen = frequency, power, 0
 			return false
 		}
 		if s.list[n].unseen > s.list[stalest].unseen {
@@ -119,7 +136,7 @@ func (s *spurs) note(frequency, tolerance float64) (added bool) {
 	} else if s.list[stalest].unseen <= frames {
 		return false
 	}
-	s.list[stalest] = spur{frequency: frequency}
+	s.list[stalest] = spur{frequency: frequency, power: power}
 	return true
 }
 

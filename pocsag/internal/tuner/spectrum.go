@@ -13,7 +13,7 @@ const (
 	// frames are averaged: enough to show a signal too weak to decode, and few enough to forget a strong one soon.
 	frames = 5
 	// viewed is how far from the channel, in Hz, the spectrum is kept. It takes in both tones of the next channel.
-	viewed = 30_000
+	viewed = 36_000
 )
 
 // spectrum is the power around the channel, summed over the last frames.
@@ -58,6 +58,8 @@ func (s *spectrum) frequency(bin float64) float64 { return s.lowest + bin*s.binW
 func (s *spectrum) bin(frequency float64) int {
 	return int(math.Round((frequency - s.lowest) / s.binWidth))
 }
+
+func (s *spectrum) meanPower(bin int) float32 { return s.power[bin] / float32(s.taken) }
 
 // observe adds the band's latest samples as a frame.
 func (s *spectrum) observe(band *ring) {

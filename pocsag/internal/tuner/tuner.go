@@ -28,7 +28,7 @@ const (
 // Listener takes the audio. A demod.Receiver is one.
 type Listener interface {
 	Write(audio []int32)
-	// Busy reports whether words are arriving.
+	// Busy reports whether a transmission is being received well.
 	Busy() bool
 	// Rewind takes back up to so many samples, and returns how many it did.
 	Rewind(samples int) int

@@ -82,7 +82,7 @@ func chainSweeps() []*sweep {
 		{channel: on(stick, spur), remark: ", a spur 10 dB over the signal", levels: []float64{7, 8, 9, 10, 13, 30}},
 		{channel: on(stick, nextChannel), remark: ", FM on the next channel", jammed: true, levels: []float64{58, 54, 50, 46, 40}},
 		{channel: on(stick, mistunedBesideNextChannel), remark: ", the same with the carrier within ±9 kHz", jammed: true, levels: []float64{54, 50, 46, 40, 20}},
-		{channel: on(stick, ignition), remark: ", ignition pulses", levels: []float64{7, 8, 8.5, 9, 12}},
+		{channel: on(stick, ignition), remark: ", ignition pulses", levels: []float64{7.5, 8, 8.5, 9, 30}},
 	}
 }
 

@@ -86,31 +86,39 @@ func falseStarts(out io.Writer, o options) error {
 	nearest, functions := neighbours()
 	fmt.Fprintf(out, "%s has %d address words at the least distance.\n\n", own, len(nearest))
 	fmt.Fprintln(out, "| signal | Eb/N0 | sent | words | right | any wrong address | ours | wrong a word, at most (95 %) |\n| --- | --- | --- | --- | --- | --- | --- | --- |")
+	on := func(s source, baud int) sweep { return sweep{channel: channel{source: s, baud: baud}} }
+	beating := sweep{channel: channel{source: audio, baud: 1200, disturb: simulcast(-1)}, remark: ", second transmitter 1 dB weaker"}
+	spurious := sweep{channel: channel{source: iq, baud: 1200, disturb: spur}, remark: ", a spur 10 dB over the signal"}
 	for _, trial := range []struct {
 		what   string
 		choice []uint32
-		source source
-		baud   int
+		sweep
 		levels []float64
 	}{
-		{"nearest RICs", nearest, audio, 1200, []float64{5, 6, 7}},
-		{"nearest RICs", nearest, audio, 512, []float64{6.5}},
-		{"nearest RICs", nearest, dullAudio, 1200, []float64{10}},
-		{"nearest RICs", nearest, dataLine, 1200, []float64{10, 11, 12}},
-		{"nearest RICs", nearest, dataLine, 512, []float64{12}},
-		{"other functions", functions, audio, 1200, []float64{6.5}},
-		{"noise after the carrier", nil, audio, 1200, []float64{6.5}},
+		{"nearest RICs", nearest, on(audio, 1200), []float64{5, 6, 7}},
+		{"nearest RICs", nearest, on(audio, 512), []float64{6.5}},
+		{"nearest RICs", nearest, beating, []float64{7, 10}},
+		{"nearest RICs", nearest, on(iq, 1200), []float64{6.5}},
+		{"nearest RICs", nearest, spurious, []float64{7}},
+		{"nearest RICs", nearest, on(dullAudio, 1200), []float64{7, 10}},
+		{"nearest RICs", nearest, on(deemphasis, 1200), []float64{7}},
+		{"nearest RICs", nearest, on(loudspeaker, 1200), []float64{11, 13}},
+		{"nearest RICs", nearest, on(dataLine, 1200), []float64{10, 11, 12}},
+		{"nearest RICs", nearest, on(dataLine, 512), []float64{12}},
+		{"other functions", functions, on(audio, 1200), []float64{6.5}},
+		{"noise after the carrier", nil, on(audio, 1200), []float64{6.5}},
+		{"noise after the carrier", nil, on(loudspeaker, 1200), []float64{14}},
 	} {
-		for _, level := range trial.levels {
-			if !o.only.MatchString(fmt.Sprintf("%s, %d bit/s", trial.source, trial.baud)) {
+		for _, trial.ebN0 = range trial.levels {
+			if !o.only.MatchString(trial.name()) {
 				continue
 			}
-			n, err := sendWords(channel{source: trial.source, baud: trial.baud, ebN0: level}, trial.choice, o.words)
+			n, err := sendWords(trial.channel, trial.choice, o.words)
 			if err != nil {
 				return err
 			}
-			fmt.Fprintf(out, "| %s, %d bit/s | %g dB | %s | %d | %d | %d | %d | %.1e |\n",
-				trial.source, trial.baud, level, trial.what, n.words, n.right, n.wrong, n.own, upperBound(n.wrong)/float64(n.words))
+			fmt.Fprintf(out, "| %s | %g dB | %s | %d | %d | %d | %d | %.1e |\n",
+				trial.name(), trial.ebN0, trial.what, n.words, n.right, n.wrong, n.own, upperBound(n.wrong)/float64(n.words))
 		}
 	}
 	return nil

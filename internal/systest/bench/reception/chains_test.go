@@ -1,0 +1,43 @@
+package main
+
+import "testing"
+
+// The benchmark measures each threshold. This catches a chain that has lost a decibel or two, or gives a phantom.
+func TestEachChainIsHeard(t *testing.T) {
+	levels := map[string]float64{
+		"audio, 1200 bit/s":                                          9,
+		"audio, 1200 bit/s, ±2.5 kHz deviation":                      9,
+		"audio, 1200 bit/s, second transmitter 6 dB weaker":          10.5,
+		"audio, 1200 bit/s, second transmitter 1 dB weaker":          13,
+		"audio, 1200 bit/s, FM on the same channel":                  -1,
+		"sound card, 1200 bit/s":                                     10,
+		"sound card, 512 bit/s":                                      10,
+		"de-emphasis, 1200 bit/s":                                    10,
+		"de-emphasis, 512 bit/s":                                     10,
+		"de-emphasis and sound card, 1200 bit/s":                     11,
+		"loudspeaker, 1200 bit/s":                                    15,
+		"loudspeaker, 512 bit/s":                                     16,
+		"stick, 1200 bit/s, carrier within ±3 kHz":                   9,
+		"stick, 1200 bit/s, carrier within ±9 kHz":                   9.5,
+		"stick, 512 bit/s, carrier within ±9 kHz":                    10,
+		"stick, 1200 bit/s, a spur 10 dB over the signal":            11,
+		"stick, 1200 bit/s, FM on the next channel":                  45,
+		"stick, 1200 bit/s, the same with the carrier within ±9 kHz": 45,
+		"stick, 1200 bit/s, ignition pulses":                         9,
+	}
+	const calls, needed = 20, 18
+	for _, s := range chainSweeps() {
+		if s.source.needsRTL() {
+			continue
+		}
+		t.Run(s.name(), func(t *testing.T) {
+			level, listed := levels[s.name()]
+			if !listed {
+				t.Fatal("the chain has no level to be tested at")
+			}
+			if got, _, err := s.measure(level, calls, false); err != nil || got.received < needed || got.phantoms > 0 {
+				t.Errorf("at %g dB: %+v, %v", level, got, err)
+			}
+		})
+	}
+}
