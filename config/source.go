@@ -5,6 +5,7 @@ import (
 	"strings"
 	"time"
 
+	"github.com/sirene/sirene/internal/receivers"
 	"github.com/sirene/sirene/pocsag"
 )
 
@@ -25,7 +26,7 @@ func (b *builder) readSource(t *table) {
 		c.Command = append(c.Command, word.str("-"))
 	}
 	if command.given() && (len(command.items) == 0 || c.Command[0] == "") {
-		t.fail(command.line, `command is a list of words, which no shell reads; write it like ["rtl_fm", "-f", "173.24M", "-s", "22050", "-"]`)
+		t.fail(command.line, `command is a list of words, which no shell reads; write it like ["rtl_fm", "-f", "173.24M", "-s", "22050", "-F", "9", "-"]`)
 	}
 
 	format := pocsag.S16LE
@@ -41,19 +42,14 @@ func (b *builder) readSource(t *table) {
 	} else {
 		format = pocsag.Format(t.get("format").choice(string(format), "s16le", "wav", "cu8", "cf32", "multimon"))
 	}
-	c.Signal = pocsag.Signal{Format: format, Baud: t.get("baud").integer(0, 512, 2400)}
-	isIQ := format == pocsag.CU8 || format == pocsag.CF32
-	switch rate := t.get("rate"); {
-	case isIQ:
-		c.Signal.Rate = t.need("rate", "240000").integer(0, 1, math.MaxInt32)
-		c.Signal.Offset = t.get("offset").number(0, -1.2e6, 1.2e6)
-	case format == pocsag.S16LE:
-		c.Signal.Rate = rate.integer(22050, 1, math.MaxInt32)
-	case rate.given():
-		t.warn(rate.line, "rate does nothing with format %q; remove it", format)
+	output, known := receivers.Read(c.Command)
+	if known {
+		format = agreedFormat(t, output, format)
 	}
-	if !isIQ {
-		t.useless("except with IQ (cu8 or cf32)", "offset")
+	c.Signal = pocsag.Signal{Format: format, Baud: t.get("baud").integer(0, 512, 2400)}
+	readRate(t, &c.Signal, output)
+	if output.Squelch && !t.get("stall").given() {
+		t.warn(command.line, `rtl_fm writes nothing while its squelch is shut, which after a minute counts as a fault; remove -l, or set stall = "off"`)
 	}
 	switch {
 	case !command.given():
@@ -67,5 +63,59 @@ func (b *builder) readSource(t *table) {
 		if _, err := pocsag.NewDecoder(c.Signal, func(pocsag.Event) {}); err != nil {
 			t.fail(t.line, "%v", err)
 		}
+	}
+}
+
+// agreedFormat returns the format that a known command writes. A contradiction is no
+// error, since a cabinet that has one stored must still start, and can hear once the command is believed.
+func agreedFormat(t *table, output receivers.Output, format pocsag.Format) pocsag.Format {
+	for _, advice := range output.Advice {
+		t.warn(t.get("command").line, "%s", advice)
+	}
+	if output.Format == "" || output.Format == format || output.Plain && format == pocsag.S16LE || !decodable(output.Format, output.Rate) {
+		return format
+	}
+	if given := t.get("format"); given.given() {
+		t.warn(given.line, "format is %q, but %s writes %q, which is used instead; mend one of them", format, output.Program, output.Format)
+	}
+	return output.Format
+}
+
+func decodable(format pocsag.Format, rate int) bool {
+	_, err := pocsag.NewDecoder(pocsag.Signal{Format: format, Rate: rate}, nil)
+	return err == nil
+}
+
+// readRate believes a known command here too.
+func readRate(t *table, s *pocsag.Signal, output receivers.Output) {
+	isIQ := s.Format == pocsag.CU8 || s.Format == pocsag.CF32
+	if isIQ {
+		s.Offset = t.get("offset").number(0, -1.2e6, 1.2e6)
+	} else {
+		t.useless("except with IQ (cu8 or cf32)", "offset")
+	}
+	rate := t.get("rate")
+	if !isIQ && s.Format != pocsag.S16LE {
+		if rate.given() {
+			t.warn(rate.line, "rate does nothing with format %q; remove it", s.Format)
+		}
+		return
+	}
+	written := *s
+	written.Rate = output.Rate
+	_, unusable := pocsag.NewDecoder(written, nil)
+	if isIQ && unusable != nil {
+		rate = t.need("rate", "240000")
+	}
+	s.Rate = rate.integer(22050, 1, math.MaxInt32)
+	switch {
+	case output.Rate == 0 || output.Rate == s.Rate:
+	case unusable != nil:
+		t.warn(t.get("command").line, "rate is %d, but %s writes %d samples a second, so no call is heard: %v", s.Rate, output.Program, output.Rate, unusable)
+	case rate.given():
+		t.warn(rate.line, "rate is %d, but %s writes %d samples a second, which is used instead; remove rate, or mend the command", s.Rate, output.Program, output.Rate)
+		fallthrough
+	default:
+		s.Rate = output.Rate
 	}
 }
