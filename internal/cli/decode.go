@@ -16,9 +16,10 @@ import (
 )
 
 type decodeCommand struct {
-	Baud   int       `placeholder:"N" help:"Only this bit rate: 512, 1200 or 2400. Default: all at once."`
-	Config string    `placeholder:"FILE" help:"Decrypt with this cabinet's keys, and give its verdict on each call."`
-	At     time.Time `placeholder:"RFC3339" help:"With --config: when the recording began. Without it, the clock counts as unproven."`
+	Baud      int       `placeholder:"N" help:"Only this bit rate: 512, 1200 or 2400. Default: all at once."`
+	Config    string    `placeholder:"FILE" help:"Decrypt with this cabinet's keys, and give its verdict on each call."`
+	At        time.Time `placeholder:"RFC3339" help:"With --config: when the recording began. Without it, the clock counts as unproven."`
+	Reception bool      `help:"Also print each batch and lone preamble with its margin and carrier offset, to aim an antenna."`
 	recordingFlags
 }
 
@@ -36,6 +37,9 @@ func (c decodeCommand) Run() (err error) {
 		return err
 	}
 	if r.signal.Format == formatPEI {
+		if c.Reception {
+			hint("--reception is not used, since %s is a radio's log", r.name)
+		}
 		return c.decodePortLog(r, cfg)
 	}
 	judge := c.newJudge(cfg)
@@ -43,7 +47,10 @@ func (c decodeCommand) Run() (err error) {
 	err = r.decodeSignal(func(e pocsag.Event) {
 		line := callLine{
 			T: e.At.Round(time.Millisecond).Seconds(), RIC: e.Call.RIC, Function: e.Call.Function.String(), Baud: e.Call.Baud,
-			Text: e.Call.Text(), Quality: math.Round(10*e.Call.Quality) / 10, Corrected: e.Call.Corrected,
+			Text: e.Call.Text(), reception: receptionOf(e.Call), Corrected: e.Call.Corrected,
+		}
+		if c.Reception && (e.Kind == pocsag.Heard || e.Kind == pocsag.Unreadable) {
+			printErr = cmp.Or(printErr, c.print(transmissionLine{line.T, line.Baud, e.Kind == pocsag.Heard, line.reception}))
 		}
 		if judge(e, &line); e.Kind == pocsag.Completed {
 			printErr = cmp.Or(printErr, c.print(line))
@@ -74,22 +81,65 @@ func (j judgement) suffix() string {
 	return "  => " + strings.TrimSuffix(j.Verdict+": "+j.Program+j.Cause, ": ")
 }
 
+// reception is how well a signal arrived, as far as its source tells.
+type reception struct {
+	Quality float64  `json:"quality_db"`
+	Margin  *float64 `json:"margin_db,omitempty"`
+	Offset  *int     `json:"offset_hz,omitempty"`
+}
+
+func receptionOf(c pocsag.Call) reception {
+	r := reception{Quality: math.Round(10*c.Quality) / 10}
+	if c.Quality != 0 {
+		r.Margin = new(math.Round(10*c.Margin) / 10)
+	}
+	if c.HasOffset {
+		r.Offset = new(int(math.Round(c.Offset)))
+	}
+	return r
+}
+
+func (r reception) columns() (s string) {
+	if r.Margin != nil {
+		s += fmt.Sprintf("  margin %.1f dB", *r.Margin)
+	}
+	if r.Offset != nil {
+		s += fmt.Sprintf("  offset %+d Hz", *r.Offset)
+	}
+	return s
+}
+
+type transmissionLine struct {
+	T        float64 `json:"t"`
+	Baud     int     `json:"baud"`
+	Coverage bool    `json:"coverage"`
+	reception
+}
+
+func (l transmissionLine) String() string {
+	s := fmt.Sprintf("%9.3f s  transmission  %d bit/s%s", l.T, l.Baud, l.columns())
+	if !l.Coverage {
+		s += "  too weak or too distorted for calls"
+	}
+	return s
+}
+
 type callLine struct {
-	T         float64    `json:"t"`
-	RIC       pocsag.RIC `json:"ric"`
-	Function  string     `json:"function"`
-	Baud      int        `json:"baud"`
-	Text      string     `json:"text"`
-	Quality   float64    `json:"quality_db"`
-	Corrected int        `json:"corrected"`
-	Genuine   bool       `json:"genuine,omitempty"`
+	T        float64    `json:"t"`
+	RIC      pocsag.RIC `json:"ric"`
+	Function string     `json:"function"`
+	Baud     int        `json:"baud"`
+	Text     string     `json:"text"`
+	reception
+	Corrected int  `json:"corrected"`
+	Genuine   bool `json:"genuine,omitempty"`
 	judgement
 }
 
 func (l callLine) String() string {
 	s := fmt.Sprintf("%9.3f s  RIC %d %s  %d bit/s", l.T, l.RIC, l.Function, l.Baud)
 	if l.Quality != 0 {
-		s += fmt.Sprintf("  %.1f dB  %d corrected", l.Quality, l.Corrected)
+		s += fmt.Sprintf("  quality %.1f dB%s  %d corrected", l.Quality, l.columns(), l.Corrected)
 	}
 	if l.Genuine {
 		s += "  genuine"

@@ -13,6 +13,7 @@ import (
 	"strings"
 
 	"github.com/sirene/sirene/internal/cabinet/source"
+	"github.com/sirene/sirene/internal/receivers"
 	"github.com/sirene/sirene/internal/textfile"
 	"github.com/sirene/sirene/pocsag"
 )
@@ -26,19 +27,20 @@ var formatsByEnding = map[string]pocsag.Format{
 }
 
 type recordingFlags struct {
-	Format string  `enum:",wav,s16le,cu8,cf32,multimon,pei" default:"" placeholder:"X" help:"wav, s16le, cu8, cf32, multimon or pei. Default: by the file's content and ending."`
-	Rate   int     `placeholder:"HZ" help:"Sample rate of raw audio (22050) or of IQ."`
-	Offset float64 `placeholder:"HZ" help:"For IQ: where the channel lies, from the centre."`
-	JSON   bool    `help:"One JSON object a line."`
-	File   string  `arg:"" help:"The recording; - is standard input."`
+	Format string   `enum:",wav,s16le,cu8,cf32,multimon,pei" default:"" placeholder:"X" help:"wav, s16le, cu8, cf32, multimon or pei. Default: by the file's content and ending."`
+	Rate   int      `placeholder:"HZ" help:"Sample rate of raw audio (22050) or of IQ."`
+	Offset *float64 `placeholder:"HZ" help:"For IQ: where the channel lies, from the centre. It makes a stereo WAV file count as IQ. Write a negative one as --offset=-60000."`
+	JSON   bool     `help:"One JSON object a line."`
+	File   string   `arg:"" help:"The recording; - is standard input."`
 }
 
 // recording is an open file whose format is known.
 type recording struct {
 	*bufio.Reader
-	name   string
-	signal pocsag.Signal
-	live   bool // it may pause at any moment
+	name    string
+	signal  pocsag.Signal
+	live    bool // it may pause at any moment
+	mayBeIQ bool // it is a stereo WAV file, read as audio
 }
 
 // open takes what neither the flags nor the file tell from usual, the signal that a cabinet is set up for.
@@ -64,10 +66,14 @@ func (f recordingFlags) open(usual pocsag.Signal) (*recording, error) {
 	head, _ = r.Peek(r.Buffered())
 
 	format, err := f.chooseFormat(r, head, usual.Format)
-	r.signal = pocsag.Signal{Format: format, Rate: f.Rate, Baud: usual.Baud, Offset: f.Offset}
+	r.signal = pocsag.Signal{Format: format, Rate: f.Rate, Baud: usual.Baud}
 	if format == usual.Format {
-		r.signal.Rate, r.signal.Offset = cmp.Or(f.Rate, usual.Rate), cmp.Or(f.Offset, usual.Offset)
+		r.signal.Rate, r.signal.Offset = cmp.Or(f.Rate, usual.Rate), usual.Offset
 	}
+	if f.Offset != nil {
+		r.signal.Offset, r.signal.IQ = *f.Offset, format == pocsag.WAV
+	}
+	r.mayBeIQ = format == pocsag.WAV && f.Offset == nil && isStereo(head)
 	switch {
 	case format == pocsag.S16LE:
 		r.signal.Rate = cmp.Or(r.signal.Rate, 22050)
@@ -77,6 +83,12 @@ func (f recordingFlags) open(usual pocsag.Signal) (*recording, error) {
 		hint("--rate is not used, since %s is in the format %s", r.name, format)
 	}
 	return r, err
+}
+
+func isStereo(wav []byte) bool {
+	const channelsAt = 6 // after the chunk's length and the encoding
+	_, format, _ := bytes.Cut(wav, []byte("fmt "))
+	return len(format) > channelsAt && format[channelsAt] == 2
 }
 
 func (f recordingFlags) chooseFormat(r *recording, head []byte, usual pocsag.Format) (pocsag.Format, error) {
@@ -109,17 +121,25 @@ func (f recordingFlags) chooseFormat(r *recording, head []byte, usual pocsag.For
 
 // decodeSignal returns at the end of the recording.
 func (r *recording) decodeSignal(emit func(pocsag.Event)) error {
-	heard, called := false, false
+	heard, called, unreadable, advised := false, false, false, false
 	decoder, err := pocsag.NewDecoder(r.signal, func(e pocsag.Event) {
-		heard, called = true, called || e.Kind == pocsag.Completed
+		heard, called, unreadable = heard || e.Kind == pocsag.Heard, called || e.Kind == pocsag.Completed, unreadable || e.Kind == pocsag.Unreadable
 		emit(e)
+		if advice := receivers.Correction(e.Call.Offset); advice != "" && !advised {
+			advised = true
+			hint("warning: %s", advice)
+		}
 	})
 	if err != nil {
 		return usageError{err}
 	}
 	if r.live {
-		for err = range source.Live(context.Background(), r, decoder) {
-			continue
+		warned := false
+		for read := range source.Live(context.Background(), r, decoder) {
+			if err = read.End; err == nil && read.Trouble != nil && !warned {
+				warned = true
+				hint("%s: %v", r.name, read.Trouble)
+			}
 		}
 	} else if _, err = r.WriteTo(decoder); err == nil {
 		err = decoder.Close()
@@ -128,14 +148,23 @@ func (r *recording) decodeSignal(emit func(pocsag.Event)) error {
 	if r.signal.Format != pocsag.WAV {
 		rate = fmt.Sprintf("the format (%s) and the sample rate (--rate %d)", r.signal.Format, r.signal.Rate)
 	}
+	const iqHint = "if it holds IQ, as SDR#, SDR++ and SDRangel record it, give --offset: the channel's frequency less the centre frequency, in Hz, even if that is 0"
+	failed := err != nil && !errors.Is(err, io.EOF)
+	if r.mayBeIQ && !failed && !called {
+		defer hint("%s is stereo and was read as audio; %s", r.name, iqHint)
+	}
 	switch {
-	case err != nil && !errors.Is(err, io.EOF):
+	case failed && r.mayBeIQ:
+		return fmt.Errorf("%s: %w; or, %s", r.name, err, iqHint)
+	case failed:
 		return fmt.Errorf("%s: %w", r.name, err)
 	case called:
 	case r.signal.Format == pocsag.Multimon:
 		hint(`%s has no call%s; looked for lines of multimon-ng such as "POCSAG1200: Address:  123450  Function: 0"`, r.name, r.onlyBaud())
 	case heard:
 		hint("%s has a POCSAG transmission but no call; if it should have one, check %s", r.name, rate)
+	case unreadable:
+		hint("%s has a POCSAG transmission, but too weak or too distorted for calls; sirene decode --reception shows its margin", r.name)
 	default:
 		hint("nothing in %s synchronised; check %s. Looked for a POCSAG preamble or sync word%s", r.name, rate, cmp.Or(r.onlyBaud(), " at 512, 1200 and 2400 bit/s"))
 	}

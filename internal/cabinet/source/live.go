@@ -16,10 +16,16 @@ const (
 	breakAfter = 1500 * time.Millisecond
 )
 
-// Live decodes a stream that may pause at any moment. The channel gives nil for
-// each read, and at last the error that ended the stream: io.EOF if all was well.
-func Live(ctx context.Context, stream io.Reader, decoder *pocsag.Decoder) <-chan error {
-	results := make(chan error)
+// Read is the outcome of one read from a live stream.
+type Read struct {
+	Position time.Duration // of the decoder
+	Trouble  error         // as the decoder has it
+	End      error         // what has ended the stream, if anything: io.EOF if all was well
+}
+
+// Live decodes a stream that may pause at any moment, and reports each read.
+func Live(ctx context.Context, stream io.Reader, decoder *pocsag.Decoder) <-chan Read {
+	results := make(chan Read)
 	failsafe.Go(func() {
 		defer close(results)
 		chunks, again := readAhead(ctx, stream)
@@ -39,7 +45,7 @@ func Live(ctx context.Context, stream io.Reader, decoder *pocsag.Decoder) <-chan
 					err = decoder.Close()
 				}
 				err = cmp.Or(err, c.err)
-				if !send(ctx, results, err) || err != nil || !send(ctx, again, struct{}{}) {
+				if !send(ctx, results, Read{decoder.Position(), decoder.Trouble(), err}) || err != nil || !send(ctx, again, struct{}{}) {
 					return
 				}
 				flush.Reset(flushAfter)

@@ -38,14 +38,15 @@ type feeder struct {
 
 // session is a source's link to the control loop.
 type session struct {
-	cfg     *config.POCSAG
-	chip    string
-	log     zerolog.Logger
-	logged  string
-	grace   time.Duration // the present feeder's
-	report  func(station.Event)
-	heard   atomic.Bool
-	revived atomic.Bool // it has been alive since it last stopped
+	cfg       *config.POCSAG
+	chip      string
+	log       zerolog.Logger
+	logged    string
+	grace     time.Duration // the present feeder's
+	report    func(station.Event)
+	heard     atomic.Bool
+	lastEvent atomic.Int64 // the decoder's position at it
+	revived   atomic.Bool  // it has been alive since it last stopped
 
 	health
 }
@@ -121,6 +122,7 @@ func (s *session) alive() {
 func (s *session) newDecoder() (*pocsag.Decoder, error) {
 	return pocsag.NewDecoder(s.cfg.Signal, func(e pocsag.Event) {
 		s.heard.Store(true)
+		s.lastEvent.Store(int64(e.At))
 		s.report(station.Paged(e))
 	})
 }
@@ -131,11 +133,9 @@ func (s *session) decode(ctx context.Context, stream io.Reader) error {
 	if err != nil {
 		return err
 	}
-	var stall, proof <-chan time.Time
-	stallTimer := time.NewTimer(s.cfg.Stall)
-	if s.cfg.Stall > 0 {
-		stall = stallTimer.C
-	}
+	s.lastEvent.Store(0)
+	watch := newStallWatch(s.cfg)
+	var proof <-chan time.Time
 	if s.cfg.Signal.Format == pocsag.Multimon {
 		proof = time.After(quietProof)
 	}
@@ -144,18 +144,23 @@ func (s *session) decode(ctx context.Context, stream io.Reader) error {
 	reads := Live(ctx, stream, decoder)
 	for {
 		select {
-		case err, open := <-reads:
-			if !open {
+		case read, open := <-reads:
+			switch {
+			case !open:
 				return ctx.Err()
-			} else if err != nil {
-				return err
+			case read.End != nil:
+				return read.End
+			case read.Trouble != nil: // read on, since the next line may be a call
+				proof = nil
+				s.stopped(read.Trouble, s.grace)
+			default:
+				s.alive()
 			}
-			s.alive()
-			stallTimer.Reset(s.cfg.Stall)
+			watch.fed(read.Position - time.Duration(s.lastEvent.Load()))
 		case <-proof:
 			s.alive()
-		case <-stall:
-			return fmt.Errorf("has written nothing for %v", s.cfg.Stall)
+		case <-watch.expired():
+			return fmt.Errorf("has written nothing for %v", watch.limit)
 		}
 	}
 }

@@ -31,6 +31,10 @@ type receiver struct {
 }
 
 func startReceiver(t *testing.T, script string, stall time.Duration) *receiver {
+	return startReceiverOf(t, pocsag.S16LE, script, stall)
+}
+
+func startReceiverOf(t *testing.T, format pocsag.Format, script string, stall time.Duration) *receiver {
 	t.Parallel()
 	r := &receiver{t: t, dir: t.TempDir(), events: make(chan station.Event, 1024)}
 	var audio bytes.Buffer
@@ -38,7 +42,7 @@ func startReceiver(t *testing.T, script string, stall time.Duration) *receiver {
 	err := transmitter.Write(&audio, words, transmitter.Options{Format: pocsag.S16LE, Rate: 22050, Baud: 1200})
 	r.check(errors.Join(err, os.WriteFile(filepath.Join(r.dir, "call"), audio.Bytes(), 0o600)))
 
-	cfg := &config.POCSAG{Command: []string{"sh", "-c", script}, Dir: r.dir, Stall: stall, Signal: pocsag.Signal{Format: pocsag.S16LE, Rate: 22050}}
+	cfg := &config.POCSAG{Command: []string{"sh", "-c", script}, Dir: r.dir, Stall: stall, Signal: pocsag.Signal{Format: format, Rate: 22050}}
 	r.stop, err = Start(cfg, "", backoff.Strict, zerolog.New(&r.log), func(ctx context.Context, e station.Event) { send(ctx, r.events, e) })
 	r.check(err)
 	t.Cleanup(r.stop)
@@ -85,6 +89,31 @@ func TestCommandThatFallsSilentIsStartedAgain(t *testing.T) {
 	r := startReceiver(t, "cat call; sleep 600", 500*time.Millisecond)
 	r.hears()
 	r.hears()
+}
+
+// The minute is the one that await allows, so only the short limit passes.
+func TestAPulledStickIsNoticed(t *testing.T) {
+	r := startReceiver(t, "cat call; head -c 200000 /dev/zero; sleep 600", time.Minute)
+	r.await("the silence to be noticed", func(e station.Event) bool {
+		h, ok := e.(station.Health)
+		return ok && strings.Contains(h.Failure, "has written nothing for 4s")
+	})
+	r.hears()
+}
+
+func TestLinesOfWhichNoneIsUnderstoodAreAFault(t *testing.T) {
+	r := startReceiverOf(t, pocsag.Multimon, `echo Enabled demodulators: POCSAG1200; sleep 0.2; echo RIC 123450 A
+		until [ -e mended ]; do sleep 0.1; done; echo "Wache 3: POCSAG1200: Address:  123450  Function: 0"; sleep 600`, 0)
+	health := func(failed bool) func(station.Event) bool {
+		return func(e station.Event) bool {
+			h, ok := e.(station.Health)
+			return ok && h.Part == station.PartSource && strings.Contains(h.Failure, `"RIC 123450 A"`) == failed
+		}
+	}
+	r.await("a fault that quotes the line", health(true))
+	r.check(os.WriteFile(filepath.Join(r.dir, "mended"), nil, 0o600))
+	r.hears()
+	r.await("the fault to clear", health(false))
 }
 
 func TestDeadCommandIsAFaultAndIsLoggedOnce(t *testing.T) {
