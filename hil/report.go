@@ -49,12 +49,12 @@ func Tally(results []Result) (passed, failed, skipped int) {
 
 // WriteJUnit writes results in the XML that CI servers read.
 func (t *Target) WriteJUnit(w io.Writer, results []Result) error {
-	return report.WriteJUnit(w, t.runner.String(), convert(results, Result.whole))
+	return report.WriteJUnit(w, t.runner.String(), time.Now(), convert(results, Result.whole))
 }
 
 // WriteHTML writes one self-contained page, with a timing diagram for each scenario.
 func (t *Target) WriteHTML(w io.Writer, results []Result) error {
-	return report.WriteHTML(w, t.runner.String(), convert(results, Result.whole))
+	return report.WriteHTML(w, t.runner.String(), time.Now(), convert(results, Result.whole))
 }
 
 // WriteConformance writes, as Markdown, which built-in scenario tests which

@@ -8,6 +8,7 @@ import (
 	"path/filepath"
 	"strings"
 	"testing"
+	"time"
 
 	"github.com/sirene/sirene/hil/internal/report"
 	"github.com/sirene/sirene/hil/internal/scenario"
@@ -47,7 +48,7 @@ func TestWhatIsMissingOrUnexpectedFails(t *testing.T) {
 func TestReportsKeepTextAsText(t *testing.T) {
 	results := []scenario.Result{runProbe(t, "title <script>&\x1b\n2s callout 2 text \"</svg><b>\""), {Name: "s", Skipped: "why", Scenario: &scenario.Scenario{}}}
 	var page, junit bytes.Buffer
-	if err := report.WriteHTML(&page, "virtual time", results); err != nil {
+	if err := report.WriteHTML(&page, "virtual time", time.Now(), results); err != nil {
 		t.Fatal(err)
 	}
 	if got := page.String(); strings.Contains(got, "<script>") || strings.Contains(got, "<b>") || !strings.Contains(got, "&lt;/svg&gt;") {
@@ -58,7 +59,7 @@ func TestReportsKeepTextAsText(t *testing.T) {
 		Failures int `xml:"failures,attr"`
 		Skipped  int `xml:"skipped,attr"`
 	}
-	if err := report.WriteJUnit(&junit, "virtual time", results); err != nil || xml.Unmarshal(junit.Bytes(), &parsed) != nil || parsed.Tests != 2 || parsed.Failures != 1 || parsed.Skipped != 1 {
+	if err := report.WriteJUnit(&junit, "virtual time", time.Now(), results); err != nil || xml.Unmarshal(junit.Bytes(), &parsed) != nil || parsed.Tests != 2 || parsed.Failures != 1 || parsed.Skipped != 1 {
 		t.Errorf("%v: %s", err, &junit)
 	}
 }

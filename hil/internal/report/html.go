@@ -5,6 +5,7 @@ import (
 	"html/template"
 	"io"
 	"strings"
+	"time"
 
 	"github.com/sirene/sirene/hil/internal/scenario"
 	"github.com/sirene/sirene/internal/version"
@@ -14,17 +15,18 @@ import (
 var reportPage string
 
 // WriteHTML writes one self-contained page, with a timing diagram for each scenario.
-func WriteHTML(w io.Writer, target string, results []scenario.Result) error {
+func WriteHTML(w io.Writer, target string, written time.Time, results []scenario.Result) error {
 	type entry struct {
 		scenario.Result
 		Verdict, About, Clauses string
 		Diagram                 template.HTML
 	}
 	page := struct {
-		Target, Version         string
-		Passed, Failed, Skipped int
-		Entries                 []entry
-	}{Target: target, Version: version.String()}
+		Target, Version, Written string
+		Sites                    []site
+		Passed, Failed, Skipped  int
+		Entries                  []entry
+	}{Target: target, Version: version.String(), Written: written.Format("2006-01-02 15:04:05 MST"), Sites: sitesOf(results)}
 	page.Passed, page.Failed, page.Skipped = Tally(results)
 	for _, r := range results {
 		e := entry{Result: r, Verdict: r.Verdict(), About: r.Scenario.About, Clauses: strings.Join(r.Scenario.Clauses, ", ")}
