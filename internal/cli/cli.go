@@ -9,6 +9,7 @@ import (
 	"io"
 	"os"
 	"os/signal"
+	"path/filepath"
 	"strings"
 	"syscall"
 	"time"
@@ -29,6 +30,7 @@ const (
 type commandLine struct {
 	Version kong.VersionFlag `help:"Say which sirene this is."`
 
+	pageCommands
 	Demo    demoCommand    `cmd:"" help:"Run the whole job on a built-in cabinet, with no hardware and no file."`
 	Init    initCommand    `cmd:"" help:"Write a first configuration, from a few questions or flags."`
 	Check   checkCommand   `cmd:"" help:"Check a configuration, and print every address with the program that it starts."`
@@ -40,6 +42,7 @@ type commandLine struct {
 	Replay  replayCommand  `cmd:"" help:"Show what a cabinet would do with a recording."`
 	Encode  encodeCommand  `cmd:"" help:"Make a test signal."`
 	HIL     hilCommand     `cmd:"" name:"hil" help:"Test a cabinet with scenarios."`
+	Help    helpCommand    `cmd:"" help:"Show this list, or a command's help."`
 }
 
 // usageError is a mistake in the command line that only the command itself can see.
@@ -52,6 +55,17 @@ var errSaid = errors.New("")
 
 // Main runs a command, and returns the exit status.
 func Main(args []string) int {
+	if len(args) > 0 || doubleClickArgs == nil || !hasOwnConsole() {
+		return run(args)
+	}
+	status := run(doubleClickArgs)
+	if status != 0 { // or the window would close over the error
+		_, _ = ask("Enter schließt dieses Fenster. / Enter closes this window. ")
+	}
+	return status
+}
+
+func run(args []string) int {
 	parser := kong.Must(&commandLine{}, kong.Name("sirene"),
 		kong.Description("A siren control receiver for POCSAG and TETRA. Try: sirene demo"),
 		kong.Vars{"version": version.String()}, kong.ConfigureHelp(kong.HelpOptions{Compact: true, NoExpandSubcommands: true}))
@@ -73,6 +87,18 @@ func Main(args []string) int {
 		return exitUsage
 	}
 	return exitFailed
+}
+
+type helpCommand struct {
+	Command []string `arg:"" optional:"" help:"Such as: service put."`
+}
+
+// Run ends the process in Parse, as --help does.
+func (h helpCommand) Run(line *kong.Context) error {
+	if _, err := line.Kong.Parse(append(h.Command, "--help")); err != nil {
+		return usagef("%w (sirene help lists the commands)", err)
+	}
+	return nil
 }
 
 // complain leaves a list of file:line errors without a prefix, so that an editor can jump to them.
@@ -129,6 +155,16 @@ func writeFile(path string, write func(io.Writer) error) error {
 		return fmt.Errorf("%s %w", path, textfile.Explain(err))
 	}
 	return err
+}
+
+// checkPageName refuses a name under which an HTML page would be handed to a program that cannot open it.
+func checkPageName(path string) error {
+	switch ext := filepath.Ext(path); strings.ToLower(ext) {
+	case ".pdf", ".doc", ".docx", ".odt", ".rtf", ".xls", ".xlsx", ".ods", ".png", ".jpg", ".jpeg":
+		return usagef("this writes an HTML page, not %s; name it %s.html, and for a PDF open that in a browser and print it to a file",
+			ext, strings.TrimSuffix(path, ext))
+	}
+	return nil
 }
 
 // lazyFile is created by its first write, so that a mistake in the options destroys nothing.

@@ -1,6 +1,7 @@
 package cli
 
 import (
+	"cmp"
 	"context"
 	"errors"
 	"fmt"
@@ -38,7 +39,7 @@ type hilRun struct {
 
 func (c hilRun) Run() error {
 	scenarios, err := c.scenarios()
-	if err != nil {
+	if err = cmp.Or(checkPageName(c.HTML), err); err != nil {
 		return err
 	}
 	for _, report := range []string{c.JUnit, c.HTML} { // now, and not after an hour's run

@@ -1,12 +1,9 @@
 package cli
 
 import (
-	"cmp"
 	"errors"
 	"fmt"
 	"os"
-	"slices"
-	"strings"
 
 	"github.com/alecthomas/kong"
 
@@ -18,12 +15,17 @@ type initCommand struct {
 	File  string `arg:"" optional:"" default:"sirene.toml" help:"The configuration to write. Default: sirene.toml."`
 	Force bool   `help:"Replace an existing configuration. An existing keys file is always kept."`
 
-	Name        string `help:"The site's name."`
-	Region      string `default:"trbos" help:"trbos, bayern or thueringen."`
-	SirenLine   string `default:"17" help:"The relay's GPIO line."`
-	DoorLine    string `default:"22" help:"The door loop's GPIO line, or - for none."`
-	ArmLine     string `placeholder:"N" help:"The cut-off relay's GPIO line, or - for none. Default: 25, if that is free."`
-	ServicePort string `default:"pi-header" help:"The cabinet's port for the service cable; pi-header is a Raspberry Pi's pins 8 and 10."`
+	Name          string `help:"The site's name."`
+	Region        string `default:"trbos" help:"trbos, bayern or thueringen."`
+	SirenLine     string `default:"17" help:"The relay's GPIO line."`
+	DoorLine      string `default:"22" help:"The door loop's GPIO line, or - for none."`
+	ArmLine       string `placeholder:"N" help:"The cut-off relay's GPIO line, or - for none. Default: 25, if that is free."`
+	FaultLine     string `placeholder:"N" help:"The fault lamp's GPIO line, or - for none. Default: 27, if that is free."`
+	MainsLine     string `placeholder:"N" help:"The mains contact's GPIO line, or - for none. Default: 23, if that is free."`
+	ButtonLine    string `placeholder:"N" help:"The push button's GPIO line, or - for none. Default: 24, if that is free."`
+	ButtonProgram string `default:"feuer" help:"What the push button starts."`
+	Chip          string `default:"pi-header" help:"The cabinet's GPIO chip; pi-header is that of any Raspberry Pi."`
+	ServicePort   string `default:"pi-header" help:"The cabinet's port for the service cable; pi-header is a Raspberry Pi's pins 8 and 10."`
 
 	RIC       string `group:"POCSAG" name:"ric" placeholder:"N" help:"The RIC. With neither this nor --gssi, init asks."`
 	Functions string `group:"POCSAG" default:"ABCD" help:"A probe, B feuer, C warnung, D entwarnung."`
@@ -49,77 +51,54 @@ func (c initCommand) Run(line *kong.Context) error {
 			return usagef("--%s does nothing without a %s address; add --ric or --gssi, or remove it", f.Name, f.Group.Key)
 		}
 	}
-	for {
-		if interactive {
-			if err := c.interview(); err != nil {
-				return usagef("%w; give at least --ric or --gssi", err)
-			}
-		}
-		files, err := setup.Write(c.File, c.site())
-		switch {
-		case err == nil:
-			return c.save(files)
-		case !interactive || !isTerminal(os.Stdin):
+	if interactive {
+		if err := c.interview(); errors.Is(err, errNoAnswer) {
+			return usagef("%w; give at least --ric or --gssi", err)
+		} else if err != nil {
 			return err
 		}
-		complain(err)
-		fmt.Fprintln(os.Stderr, "Once more; Enter keeps what you said.")
 	}
+	files, err := setup.Write(c.File, c.site())
+	if err != nil {
+		return err
+	}
+	return c.save(files)
 }
 
 func (c *initCommand) site() setup.Site {
 	site := setup.Site{
-		Name: c.Name, Region: c.Region, SirenLine: c.SirenLine, DoorLine: strings.Trim(c.DoorLine, "-"), ServicePort: c.ServicePort,
+		Name: c.Name, Region: c.Region, SirenLine: c.SirenLine, DoorLine: unlessNone(c.DoorLine), ServicePort: c.ServicePort,
 		RIC: c.RIC, Functions: c.Functions, Auth: c.Auth, Frequency: c.Frequency,
 		Group: c.GSSI, RadioPort: c.RadioPort, Loops: c.Loop, Subs: c.Sub, Senders: c.Sender, ReportTo: c.ReportTo, MoWaS: c.MoWaS,
 	}
-	site.ArmLine = strings.Trim(cmp.Or(c.ArmLine, site.UsualArmLine()), "-")
+	site.Chip, site.ButtonProgram = c.Chip, c.ButtonProgram
+	usual := setup.Usual()
+	optional := []struct {
+		line         *string
+		given, usual string
+	}{
+		{&site.ArmLine, c.ArmLine, usual.ArmLine}, {&site.FaultLine, c.FaultLine, usual.FaultLine},
+		{&site.MainsLine, c.MainsLine, usual.MainsLine}, {&site.ButtonLine, c.ButtonLine, usual.ButtonLine},
+	}
+	for _, o := range optional {
+		*o.line = unlessNone(o.given)
+	}
+	for _, o := range optional {
+		if o.given == "" && !site.Uses(o.usual) {
+			*o.line = o.usual
+		}
+	}
 	if c.ReportTo == nil {
 		site.ReportTo = c.Sender[:min(len(c.Sender), 1)]
 	}
 	return site
 }
 
-func (c *initCommand) interview() (err error) {
-	one := func(question string, answer *string) {
-		if err != nil {
-			return
-		}
-		var typed string
-		typed, err = ask(fmt.Sprintf("%s [%s]: ", question, cmp.Or(*answer, "-")))
-		if *answer = cmp.Or(strings.TrimSpace(typed), *answer); *answer == "-" {
-			*answer = ""
-		}
+func unlessNone(answer string) string {
+	if answer == none {
+		return ""
 	}
-	several := func(question string, answers *[]string) {
-		joined := strings.Join(*answers, ", ")
-		one(question+", with commas between", &joined)
-		*answers = strings.FieldsFunc(joined, func(r rune) bool { return r == ',' || r == ';' })
-	}
-	fmt.Fprintln(os.Stderr, "Enter takes what stands in brackets; - means none.")
-	one("Name of the site", &c.Name)
-	one("Region: trbos, bayern or thueringen", &c.Region)
-	one("GPIO line of the siren's relay", &c.SirenLine)
-	one("GPIO line of the door loop", &c.DoorLine)
-	if one("POCSAG: RIC", &c.RIC); c.RIC != "" {
-		one("Its functions", &c.Functions)
-		one("Its authentication: trbos, boskrypt, password or none", &c.Auth)
-		one("Frequency in MHz", &c.Frequency)
-	}
-	if one("TETRA: GSSI, or the Thuringian district", &c.GSSI); c.GSSI != "" {
-		several("Five-tone loops", &c.Loop)
-		several("Further sub-addresses, as in 64095=probe", &c.Sub)
-		several("ISSIs that may alarm", &c.Sender)
-		offered := c.site().ReportTo
-		chosen := slices.Clone(offered)
-		if several("ISSIs that hear of faults", &chosen); !slices.Equal(chosen, offered) { // otherwise it goes on following the senders
-			c.ReportTo = append([]string{}, chosen...)
-		}
-		mowas := map[bool]string{false: "no", true: "yes"}[c.MoWaS]
-		one("May the federal warning system (MoWaS) alarm", &mowas)
-		c.MoWaS = strings.HasPrefix(strings.ToLower(mowas), "y") || strings.HasPrefix(strings.ToLower(mowas), "j")
-	}
-	return err
+	return answer
 }
 
 func (c *initCommand) save(files setup.Files) error {
@@ -132,6 +111,15 @@ func (c *initCommand) save(files setup.Files) error {
 			return fmt.Errorf("%s %w", files.KeysPath, textfile.Explain(err))
 		}
 		said += "Wrote " + files.KeysPath + "; fill in its blanks with the network's secrets.\n"
+	}
+	site := c.site()
+	for _, part := range []struct{ name, given, line string }{
+		{"cut-off relay", c.ArmLine, site.ArmLine}, {"fault lamp", c.FaultLine, site.FaultLine},
+		{"mains contact", c.MainsLine, site.MainsLine}, {"push button", c.ButtonLine, site.ButtonLine},
+	} {
+		if part.given == "" && part.line == "" {
+			hint("the %s is left out, since its usual line has another job; give it one in the file", part.name)
+		}
 	}
 	printLines(os.Stdout, said+"Then run: sirene check "+c.File)
 	return nil

@@ -3,19 +3,17 @@ package cli
 import (
 	"cmp"
 	"context"
-	"errors"
-	"fmt"
 	"os"
 	"strconv"
 	"strings"
 	"time"
 
+	"github.com/sirene/sirene/internal/serialport"
+
 	"github.com/alecthomas/kong"
 	"github.com/cheggaaa/pb/v3"
-	"go.bug.st/serial"
 
 	"github.com/sirene/sirene/internal/cabinet/journal"
-	"github.com/sirene/sirene/internal/record"
 	"github.com/sirene/sirene/internal/service"
 )
 
@@ -33,6 +31,7 @@ type serviceCommand struct {
 	Yes  bool   `short:"y" help:"Ask no question."`
 
 	Ports     servicePorts   `cmd:"" help:"List this computer's serial ports."`
+	Devices   servicePlain   `cmd:"" help:"List the cabinet's serial ports and GPIO chips."`
 	Passwd    servicePasswd  `cmd:"" help:"Set the password: the first from a prompt or SIRENE_PASSWORD, a later one from a prompt or SIRENE_NEW_PASSWORD."`
 	Status    servicePlain   `cmd:"" help:"State, inputs, faults, radio and reception."`
 	Watch     serviceWatch   `cmd:"" help:"Show what happens, live, until Ctrl-C."`
@@ -77,7 +76,7 @@ func (c *serviceCommand) visit(f func(visit) error) error {
 		if err != nil {
 			return err
 		}
-		if _, err := v.do(service.Request{Command: "login", Password: password}); err != nil {
+		if err := v.Login(context.Background(), password); err != nil {
 			return err
 		}
 	}
@@ -100,6 +99,8 @@ func (c *serviceCommand) show(r service.Response, err error) error {
 		return nil
 	case r.Status != nil:
 		return printJSON(r.Status)
+	case r.Devices != nil:
+		return printJSON(r.Devices)
 	case r.Summary != nil:
 		return printJSON(r.Summary)
 	}
@@ -138,18 +139,18 @@ func sayOnce() func(string) {
 type servicePorts struct{}
 
 func (servicePorts) Run(c *serviceCommand) error {
-	ports, err := serial.GetPortsList()
+	ports, err := serialport.List()
 	if err != nil {
-		return fmt.Errorf("the ports cannot be listed: %w", err)
+		return err
 	}
 	if len(ports) == 0 {
 		hint("there is no serial port; plug the cable in, and check its driver")
 	}
 	for _, port := range ports {
 		if c.JSON {
-			err = cmp.Or(err, printJSON(map[string]string{"port": port}))
+			err = cmp.Or(err, printJSON(map[string]string{"port": port.Path, "description": port.Description}))
 		} else {
-			printLines(os.Stdout, port)
+			printLines(os.Stdout, port.Path)
 		}
 	}
 	return err
@@ -206,23 +207,32 @@ type serviceTest struct {
 }
 
 func (t serviceTest) Run(c *serviceCommand) error {
-	return c.confirmed("The siren will sound. Go on?", service.Request{Command: "test", Argument: t.Program})
+	return c.visit(func(v visit) error {
+		r, err := v.do(service.Request{Command: "addresses"})
+		if err != nil || r.Summary == nil {
+			return cmp.Or(err, service.ErrIncomplete)
+		}
+		if err := r.Summary.CheckProgram(t.Program); err != nil {
+			return err
+		}
+		return c.confirmed(v, "The siren will sound. Go on?", service.Request{Command: "test", Argument: t.Program})
+	})
 }
 
 type serviceRestore struct{}
 
 func (serviceRestore) Run(c *serviceCommand) error {
-	return c.confirmed("Replace the configuration with the previous one?", service.Request{Command: "restore"})
+	return c.visit(func(v visit) error {
+		return c.confirmed(v, "Replace the configuration with the previous one?", service.Request{Command: "restore"})
+	})
 }
 
-func (c *serviceCommand) confirmed(question string, r service.Request) error {
-	return c.visit(func(v visit) error {
-		if err := confirm(question, c.Yes); err != nil {
-			return err
-		}
-		r.Confirmed = true
-		return c.show(v.do(r))
-	})
+func (c *serviceCommand) confirmed(v visit, question string, r service.Request) error {
+	if err := confirm(question, c.Yes); err != nil {
+		return err
+	}
+	r.Confirmed = true
+	return c.show(v.do(r))
 }
 
 type serviceWatch struct {
@@ -264,33 +274,10 @@ func (l serviceLog) Run(c *serviceCommand) error {
 		return err
 	}
 	return c.visit(func(v visit) error {
-		page, err := v.journal(filter)
+		page, err := v.Journal(context.Background(), filter)
 		if err != nil {
 			return err
 		}
 		return printJournal(page, format)
 	})
-}
-
-// journal fetches page after page, with one bar for them all.
-func (v visit) journal(filter record.Filter) (record.Page, error) {
-	const roughlyBytes = 24 // of a packed record
-	progress := v.Progress
-	v.Progress = nil
-	defer func() { v.Progress = progress }()
-	var all record.Page
-	for total := 0; ; {
-		r, err := v.do(service.Request{Command: "log", Filter: &filter})
-		if err != nil || r.Page == nil {
-			return all, cmp.Or(err, errors.New("the cabinet has sent no journal; update this tool to its version"))
-		}
-		all.Records, all.Damaged = append(all.Records, r.Page.Records...), r.Page.Damaged
-		total = cmp.Or(total, len(all.Records)+r.Page.More)
-		if r.Page.More == 0 || len(r.Page.Records) == 0 {
-			progress(roughlyBytes*total, roughlyBytes*total)
-			return all, nil
-		}
-		progress(roughlyBytes*min(len(all.Records), total-1), roughlyBytes*total)
-		filter.Last, filter.After = 0, all.Records[len(all.Records)-1].Seq
-	}
 }

@@ -2,18 +2,17 @@ package cli
 
 import (
 	"cmp"
+	"context"
 	"errors"
 	"fmt"
 	"io"
 	"io/fs"
 	"os"
-	"time"
 
 	"github.com/aymanbagabas/go-udiff"
 
 	"github.com/sirene/sirene/config"
 	"github.com/sirene/sirene/internal/laptop/commissioning"
-	"github.com/sirene/sirene/internal/record"
 	"github.com/sirene/sirene/internal/service"
 	"github.com/sirene/sirene/internal/textfile"
 )
@@ -118,31 +117,25 @@ func (p servicePut) read() (r service.Request, keysNote string, err error) {
 }
 
 type serviceReport struct {
-	File       string `arg:"" optional:"" help:"The page to write; - is standard output. Default: a name with the date."`
+	File       string `arg:"" optional:"" help:"The HTML page to write; - is standard output. Default: a name with the site and the date."`
 	Lang       string `enum:"de,en" default:"de" help:"de or en."`
 	Technician string `placeholder:"NAME" help:"Who did the work."`
 }
 
 func (s serviceReport) Run(c *serviceCommand) error {
-	sheet := commissioning.Record{Language: s.Lang, Technician: s.Technician, Written: time.Now()}
-	path := cmp.Or(s.File, sheet.FileName())
+	if err := checkPageName(s.File); err != nil {
+		return err
+	}
 	return c.visit(func(v visit) error {
-		addresses, err := v.do(service.Request{Command: "addresses"})
+		sheet, err := commissioning.Fetch(context.Background(), v.Client)
 		if err != nil {
 			return err
 		}
-		status, err := v.do(service.Request{Command: "status"})
-		if err != nil {
-			return err
+		sheet.Language, sheet.Technician = s.Lang, s.Technician
+		for _, finding := range sheet.Findings() {
+			hint("%s", finding)
 		}
-		page, err := v.journal(record.Filter{Events: commissioning.Events, Last: commissioning.MaxTests})
-		if err != nil {
-			return err
-		}
-		if addresses.Summary == nil || status.Status == nil {
-			return errors.New("the cabinet's answer is incomplete; update this tool to its version")
-		}
-		sheet.Summary, sheet.Status, sheet.Tests = *addresses.Summary, *status.Status, page.Records
+		path := cmp.Or(s.File, sheet.FileName())
 		if err := c.save(path, sheet.Write); err != nil || path == "-" {
 			return err
 		}

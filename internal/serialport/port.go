@@ -6,10 +6,9 @@ import (
 	"bytes"
 	"errors"
 	"fmt"
+	"io"
 	"io/fs"
 	"sync"
-	"sync/atomic"
-	"time"
 
 	"go.bug.st/serial"
 
@@ -17,13 +16,11 @@ import (
 	"github.com/sirene/sirene/internal/textfile"
 )
 
-// The failures of Open that waiting does not mend.
+// The failures of Open that waiting does not cure.
 var (
 	ErrBusy      = errors.New("is in use; close the other program, or name another port")
 	ErrNotSerial = errors.New("is no serial port; name a device such as /dev/ttyUSB0 or COM3")
 )
-
-const whileStalled = 20 * time.Millisecond
 
 // Options is a port's settings. The frame is always 8N1.
 type Options struct {
@@ -34,37 +31,37 @@ type Options struct {
 
 // Port is an open serial port. One goroutine may read while another writes, and any may close it.
 type Port struct {
-	path    string
-	port    serial.Port
-	side    *side
-	timeout time.Duration // for each byte written
-	stalled atomic.Bool
-	once    sync.Once
-	closed  chan struct{}
+	path   string
+	conn   io.ReadWriteCloser
+	once   sync.Once
+	closed chan struct{}
 }
 
-// Open opens a port.
+// Open opens a port. Its error is an *OpenError.
 func Open(path string, o Options) (*Port, error) {
-	side, err := openSide(path, o.Shared)
+	u, err := openUART(path, o)
 	if err != nil {
-		return nil, describe(path, err)
+		return nil, Describe(path, err)
 	}
-	var port serial.Port
-	// The library opens the port and a pipe without O_CLOEXEC.
-	failsafe.HideDescriptors(func() { port, err = serial.Open(path, &serial.Mode{BaudRate: o.Baud}) })
-	if err != nil {
-		side.close()
-		return nil, describe(path, err)
-	}
-	p := &Port{path: path, port: port, side: side, closed: make(chan struct{}), timeout: 20 * time.Second / time.Duration(o.Baud)}
-	if err := side.configure(o.RTSCTS); err != nil {
-		p.Close()
-		return nil, describe(path, err)
-	}
-	return p, nil
+	return Over(u, path), nil
 }
 
-func describe(path string, err error) error {
+// Over makes a port of any connection whose writes end in bounded time, and whose Close wakes its reader.
+func Over(conn io.ReadWriteCloser, name string) *Port {
+	return &Port{path: name, conn: conn, closed: make(chan struct{})}
+}
+
+// OpenError is why a port does not open.
+type OpenError struct {
+	Path string
+	Err  error
+}
+
+func (e *OpenError) Error() string { return fmt.Sprintf("port %s %v", e.Path, e.Err) }
+func (e *OpenError) Unwrap() error { return e.Err }
+
+// Describe words a failure to open a port.
+func Describe(path string, err error) error {
 	if portErr, ok := errors.AsType[*serial.PortError](err); ok {
 		switch portErr.Code() {
 		case serial.PortBusy:
@@ -80,13 +77,13 @@ func describe(path string, err error) error {
 	if !errors.Is(err, ErrBusy) && !errors.Is(err, ErrNotSerial) {
 		err = textfile.Explain(err)
 	}
-	return fmt.Errorf("port %s %w", path, err)
+	return &OpenError{path, err}
 }
 
 // Read waits for bytes. It fails once the port is closed, or gone.
 func (p *Port) Read(b []byte) (int, error) {
 	for {
-		n, err := p.port.Read(b)
+		n, err := p.conn.Read(b)
 		if err != nil {
 			return 0, p.Gone()
 		}
@@ -96,34 +93,28 @@ func (p *Port) Read(b []byte) (int, error) {
 	}
 }
 
-// Write writes all of b, or fails after twice the time that this should take and a second more.
-// After a failure it hardly waits, until a write gets through again.
+// Write writes all of b, or fails in bounded time.
 func (p *Port) Write(b []byte) (int, error) {
-	timeout := time.Second + time.Duration(len(b))*p.timeout
-	if p.stalled.Load() {
-		timeout = whileStalled
-	}
-	n, err := p.side.write(p.port, b, timeout)
-	if p.stalled.Store(err != nil); err != nil {
+	n, err := p.conn.Write(b)
+	if err != nil {
 		return n, fmt.Errorf("port %s takes no more bytes: %w", p.path, err)
 	}
 	return n, nil
 }
 
 // Abandon closes the port without waiting for unsent bytes, which flow control could hold for half a minute.
-func (p *Port) Abandon() { p.close(true) }
+func (p *Port) Abandon() {
+	if u, ok := p.conn.(*uart); ok {
+		u.abandoned.Store(true)
+	}
+	p.Close()
+}
 
 // Close wakes the reader and the writer. It may be called again.
-func (p *Port) Close() { p.close(p.stalled.Load()) }
-
-func (p *Port) close(dropUnsent bool) {
+func (p *Port) Close() {
 	p.once.Do(func() {
-		if dropUnsent {
-			_ = p.port.ResetOutputBuffer() // fails only on a port that has gone
-		}
 		close(p.closed)
-		p.side.close()
-		_ = p.port.Close()
+		_ = p.conn.Close()
 	})
 }
 
@@ -149,4 +140,10 @@ func (p *Port) Chunks() <-chan []byte {
 }
 
 // Gone is the error of a port that can no longer be read.
-func (p *Port) Gone() error { return fmt.Errorf("port %s has gone; check the cable", p.path) }
+func (p *Port) Gone() error { return goneError(p.path) }
+
+// goneError counts as fs.ErrNotExist, like a port that was never plugged in.
+type goneError string
+
+func (path goneError) Error() string { return "port " + string(path) + " has gone; check the cable" }
+func (goneError) Unwrap() error      { return fs.ErrNotExist }

@@ -52,7 +52,7 @@ func TestOpenTellsItsFailuresApart(t *testing.T) {
 func TestWriteFailsWhileHeldAndWorksAgainAfter(t *testing.T) {
 	port, _ := openOnWire(t)
 	for _, action := range []int{unix.TCOOFF, unix.TCOOFF, unix.TCOON} {
-		if err := port.side.control(func(fd int) error { return unix.IoctlSetInt(fd, unix.TCXONC, action) }); err != nil {
+		if err := port.conn.(*uart).side.control(func(fd int) error { return unix.IoctlSetInt(fd, unix.TCXONC, action) }); err != nil {
 			t.Fatal(err)
 		}
 		if _, err := port.Write([]byte("AT")); (err == nil) != (action == unix.TCOON) {

@@ -6,8 +6,9 @@ import (
 	"encoding/binary"
 	"encoding/json"
 	"errors"
-	"fmt"
+	"io"
 	"math/rand/v2"
+	"os"
 	"time"
 
 	"github.com/sirene/sirene/internal/serialport"
@@ -45,10 +46,19 @@ func Dial(ctx context.Context, path string, baud int) (*Client, error) {
 	if err != nil {
 		return nil, err
 	}
+	return greet(ctx, port, path, baud)
+}
+
+// Connect is Dial over any connection, which Close or a failure closes. Its errors call it name, and baud sets how long it waits.
+func Connect(ctx context.Context, conn io.ReadWriteCloser, name string, baud int) (*Client, error) {
+	return greet(ctx, serialport.Over(conn, name), name, baud)
+}
+
+func greet(ctx context.Context, port *serialport.Port, path string, baud int) (*Client, error) {
 	c := &Client{path: path, baud: baud, port: port, chunks: port.Chunks(), conversation: rand.Uint32(), chunk: MaxChunk}
 	r, err := c.Do(ctx, Request{Command: "hello"})
 	if err == nil && r.Hello == nil {
-		err = fmt.Errorf("what answers on %s is no sirene; check the port", path)
+		err = lineErrorf(ErrNotSirene, "what answers on %s is no sirene; check the port", path)
 	}
 	if err != nil {
 		c.Close()
@@ -68,7 +78,7 @@ func (c *Client) Close() {
 	c.port.Abandon()
 }
 
-// Do sends a request and waits for its response. The cabinet's refusal is an error too.
+// Do sends a request and waits for its response. The cabinet's refusal is an error too, a *Refusal.
 func (c *Client) Do(ctx context.Context, request Request) (Response, error) {
 	message, err := json.Marshal(request)
 	if err != nil {
@@ -93,7 +103,7 @@ func (c *Client) Do(ctx context.Context, request Request) (Response, error) {
 			packed = append(packed, answer.Data[4:]...)
 			c.progress(len(packed), len(packed)+int(binary.BigEndian.Uint32(answer.Data)))
 		case answer.Kind != Working:
-			return Response{}, errors.New("the cabinet's answer makes no sense; update this tool to the cabinet's version")
+			return Response{}, lineErrorf(ErrNotSirene, "the cabinet's answer makes no sense; update this tool to the cabinet's version")
 		case len(answer.Data) > 0 && c.Waiting != nil:
 			c.Waiting(string(answer.Data))
 		}
@@ -104,10 +114,10 @@ func (c *Client) Do(ctx context.Context, request Request) (Response, error) {
 	packed = append(packed, answer.Data...)
 	c.progress(len(packed), len(packed))
 	response, err := unpack(packed)
-	if err == nil && response.Error != "" {
-		err = errors.New(response.Error)
+	if err != nil {
+		return Response{}, lineErrorf(ErrUnreadable, "the cabinet's answer cannot be read (%v); update this tool to its version", err)
 	}
-	return response, err
+	return response, response.refusal()
 }
 
 func (c *Client) progress(done, total int) {
@@ -127,15 +137,17 @@ func (c *Client) exchange(ctx context.Context, kind Kind, data []byte) (Frame, e
 	}
 	c.broken = true
 	for giveUp := time.Now().Add(max(limit, 3*patience)); time.Now().Before(giveUp); {
-		if _, err := c.port.Write(line); err != nil {
-			return Frame{}, err
+		if _, err := c.port.Write(line); errors.Is(err, os.ErrDeadlineExceeded) {
+			return Frame{}, lineErrorf(ErrNoAnswer, "%v", err)
+		} else if err != nil {
+			return Frame{}, c.port.Gone()
 		}
 		answer, err := c.await(ctx, time.After(patience))
 		switch {
 		case err != nil:
 			return Frame{}, err
 		case answer.Kind == Unknown:
-			return Frame{}, errors.New("the cabinet has restarted, or reopened its port; give the command again")
+			return Frame{}, ErrRestarted
 		case answer.Kind != 0:
 			c.chunk, c.broken = min(c.chunk+8, MaxChunk), false
 			return answer, nil
@@ -187,9 +199,9 @@ func (c *Client) isEcho(f Frame) bool {
 func (c *Client) silence() error {
 	switch {
 	case c.seq > 1:
-		return fmt.Errorf("the cabinet on %s has stopped answering; check the cable, and look at its status before trying again", c.path)
+		return lineErrorf(ErrNoAnswer, "the cabinet on %s has stopped answering; check the cable, and look at its status before trying again", c.path)
 	case c.garbage > 0:
-		return fmt.Errorf("what comes back on %s at %d bit/s is unreadable; set --baud to the cabinet's speed, or check that this is its service port", c.path, c.baud)
+		return lineErrorf(ErrUnreadable, "what comes back on %s at %d bit/s is unreadable; set --baud to the cabinet's speed, or check that this is its service port", c.path, c.baud)
 	}
-	return fmt.Errorf("no answer on %s at %d bit/s; check the cable, the port (sirene service ports lists them) and the speed (--baud)", c.path, c.baud)
+	return lineErrorf(ErrNoAnswer, "no answer on %s at %d bit/s; check the cable, the port (sirene service ports lists them) and the speed (--baud)", c.path, c.baud)
 }

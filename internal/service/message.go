@@ -26,8 +26,9 @@ type Request struct {
 
 // Response is a command's result. It travels as deflated JSON.
 type Response struct {
-	Error string `json:"error,omitempty"`
-	Text  string `json:"text,omitempty"` // the result for a person
+	Error  string `json:"error,omitempty"`
+	Reason Reason `json:"reason,omitempty"` // of the error, if a tool may act on it
+	Text   string `json:"text,omitempty"`   // the result for a person
 
 	Hello    *Hello           `json:"hello,omitempty"`
 	Status   *Status          `json:"status,omitempty"`
@@ -37,6 +38,18 @@ type Response struct {
 	Cursor   uint64           `json:"cursor,omitempty"` // the argument of the next events request
 	Config   []byte           `json:"config,omitempty"`
 	Warnings []string         `json:"warnings,omitempty"`
+	Devices  *Devices         `json:"devices,omitempty"`
+	Trial    *Trial           `json:"trial,omitempty"` // of a staged configuration, or of one that has just been put in force
+}
+
+// Trial is what a change of configuration must prove, or be rolled back.
+type Trial struct {
+	Seconds int  `json:"seconds"`         // to do so
+	Login   bool `json:"login,omitempty"` // [service] changes, and someone must log in through it
+	Baud    int  `json:"baud,omitempty"`  // for that login; 0 if there is no port left
+	// These two ask for the command keep.
+	Polarity   []string `json:"polarity,omitempty"`   // outputs whose polarity changes
+	Reassigned []int    `json:"reassigned,omitempty"` // lines of a siren or aux output that get another job
 }
 
 // Hello is what a cabinet tells anyone.
@@ -49,8 +62,9 @@ type Hello struct {
 // Status is the station's, with what only the daemon knows.
 type Status struct {
 	station.Status
-	Version  string `json:"version"`
-	Checksum string `json:"config_sha256"`
+	Version      string `json:"version"`
+	Checksum     string `json:"config_sha256"`
+	KeysChecksum string `json:"keys_sha256,omitempty"` // of the keys file, if there is one
 }
 
 // Pack returns the response as it is sent.

@@ -2,12 +2,15 @@
 package summary
 
 import (
+	"errors"
 	"fmt"
 	"io"
 	"slices"
 	"strings"
 	"text/tabwriter"
 	"time"
+
+	"github.com/agnivade/levenshtein"
 
 	"github.com/sirene/sirene/config"
 	"github.com/sirene/sirene/internal/plain"
@@ -92,6 +95,26 @@ func Of(cfg *config.Config) Summary {
 		s.Programs = append(s.Programs, Program{p.Name, p.Output, p.Steps, p.StartDelay})
 	}
 	return s
+}
+
+// CheckProgram fails unless the cabinet has a program of this name, in any letter case. The error does not quote
+// the name, which may be a password typed at the wrong moment.
+func (s Summary) CheckProgram(name string) error {
+	var names []string
+	guess := ""
+	for _, p := range s.Programs {
+		switch distance := levenshtein.ComputeDistance(strings.ToLower(name[:min(len(name), 100)]), p.Name); {
+		case distance == 0:
+			return nil
+		case distance <= 2 && guess == "":
+			guess = " (did you mean " + p.Name + "?)"
+		}
+		names = append(names, p.Name)
+	}
+	if names == nil {
+		return errors.New("there is no such program, since the cabinet has no siren output yet; put a configuration first")
+	}
+	return fmt.Errorf("there is no such program%s; use one of %s", guess, strings.Join(names, ", "))
 }
 
 // Timing writes a program's steps briefly, in a way that needs no translation.

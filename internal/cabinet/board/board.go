@@ -20,27 +20,12 @@ const (
 	closeWithin = 3 * time.Second
 )
 
-// driver is an open set of pins, whose outputs all start off. Levels are electrical.
-type driver interface {
-	set(line int, level bool) error
-	// close leaves the outputs as they are.
-	close()
-}
-
-// wiring is what a driver calls, from any goroutine.
-type wiring struct {
-	level func(line int, level bool)
-	fail  func(error)
-	// lack is told of an input or a lamp that cannot be had, and then of nil. The driver works on without
-	// those pins. If lack is nil itself, the driver does not open without them.
-	lack func(error)
-}
-
 // Report hands an event to the control loop, and gives up when ctx ends.
 type Report func(ctx context.Context, e station.Event)
 
 // Board is the pins behind a goroutine of their own.
 type Board struct {
+	open    Opener
 	cfg     config.Board
 	outputs map[string]*output
 	report  Report
@@ -52,7 +37,7 @@ type Board struct {
 	stop     func()
 
 	// Owned by the goroutine.
-	driver   driver // nil while it is down
+	driver   Driver // nil while it is down
 	failures chan error
 	hangUp   context.CancelFunc
 }
@@ -72,9 +57,14 @@ type output struct {
 	fallAt time.Time // the end of an arm output's pulse
 }
 
-// Open switches every output off and starts to report the inputs. It fails unless it gets every pin.
+// Open is Opener.Open on this computer's hardware.
 func Open(cfg config.Board, limits Limits, report Report) (*Board, error) {
-	b := newBoard(cfg, limits, report)
+	return Opener(Hardware).Open(cfg, limits, report)
+}
+
+// Open switches every output off and starts to report the inputs. It fails unless it gets every pin.
+func (open Opener) Open(cfg config.Board, limits Limits, report Report) (*Board, error) {
+	b := newBoard(open, cfg, limits, report)
 	if err := b.connect(false); err != nil {
 		return nil, err
 	}
@@ -84,8 +74,8 @@ func Open(cfg config.Board, limits Limits, report Report) (*Board, error) {
 }
 
 // Await is Open for pins that have worked. It reports what it cannot get, and keeps trying.
-func Await(cfg config.Board, limits Limits, report Report) *Board {
-	b := newBoard(cfg, limits, report)
+func (open Opener) Await(cfg config.Board, limits Limits, report Report) *Board {
+	b := newBoard(open, cfg, limits, report)
 	if err := b.connect(true); err != nil {
 		offer(b.health, station.Health{Part: station.PartBoard, Failure: err.Error()})
 	}
@@ -93,9 +83,9 @@ func Await(cfg config.Board, limits Limits, report Report) *Board {
 	return b
 }
 
-func newBoard(cfg config.Board, limits Limits, report Report) *Board {
+func newBoard(open Opener, cfg config.Board, limits Limits, report Report) *Board {
 	b := &Board{
-		cfg: cfg, outputs: map[string]*output{}, report: report,
+		open: open, cfg: cfg, outputs: map[string]*output{}, report: report,
 		switches: make(chan command, queueLength), overflow: make(chan error, 1), health: make(chan station.Health, 16),
 	}
 	for _, o := range cfg.Outputs {
@@ -134,48 +124,12 @@ func (b *Board) SetLimits(limits Limits) { b.limits.Store(&limits) }
 // Close switches every output off. It returns in bounded time, and may be called again from any goroutine.
 func (b *Board) Close() { failsafe.Within(closeWithin, b.stop) }
 
-// Off switches every output off from outside the daemon.
-func Off(cfg config.Board) error {
-	cfg.Inputs = nil
-	return openAndClose(cfg)
-}
-
-// Release stops driving the outputs, from outside the daemon. A rig has no such state, and gets the low level.
-func Release(cfg config.Board) error {
-	outputs := cfg.Outputs
-	cfg.Outputs, cfg.Inputs = nil, nil
-	for _, o := range outputs {
-		if cfg.Driver == "rig" {
-			cfg.Outputs = append(cfg.Outputs, config.Output{Line: o.Line})
-		} else {
-			cfg.Inputs = append(cfg.Inputs, config.Input{Line: o.Line})
-		}
-	}
-	return openAndClose(cfg)
-}
-
-func openAndClose(cfg config.Board) error {
-	d, err := openDriver(cfg, nil)
-	if err == nil {
-		d.close()
-	}
-	return err
-}
-
-// openDriver with no wiring only sets the outputs.
-func openDriver(cfg config.Board, w *wiring) (driver, error) {
-	if cfg.Driver == "rig" {
-		return openRig(cfg, w)
-	}
-	return openGPIO(cfg, w)
-}
-
 func (b *Board) connect(partly bool) error {
 	ctx, cancel := context.WithCancel(context.Background())
 	failures := make(chan error, 1)
-	w := &wiring{
-		fail: func(err error) { offer(failures, err) },
-		level: func(line int, level bool) {
+	w := &Wiring{
+		Fail: func(err error) { offer(failures, err) },
+		Level: func(line int, level bool) {
 			for _, in := range b.cfg.Inputs {
 				if in.Line == line {
 					b.report(ctx, station.Input{Name: in.Name, High: level != in.Invert})
@@ -184,9 +138,9 @@ func (b *Board) connect(partly bool) error {
 		},
 	}
 	if partly {
-		w.lack = b.tellLack
+		w.Lack = b.tellLack
 	}
-	d, err := openDriver(b.cfg, w)
+	d, err := b.open(b.cfg, w)
 	if err != nil {
 		cancel()
 		return err
@@ -212,7 +166,7 @@ func (b *Board) disconnect() {
 		}
 		o.on = o.on && o.Role == config.RoleLamp
 	}
-	b.driver.close()
+	b.driver.Close()
 	b.driver, b.failures = nil, nil
 }
 
@@ -269,7 +223,7 @@ func (b *Board) apply(s command) {
 }
 
 func (b *Board) drive(o *output, on bool) {
-	err := b.driver.set(o.Line, on != o.Invert)
+	err := b.driver.Set(o.Line, on != o.Invert)
 	if o.fallAt = (time.Time{}); on && o.Role == config.RoleArm {
 		o.fallAt = time.Now().Add(PulseWidth)
 	}

@@ -68,18 +68,20 @@ func Explain(chip string, line int, err error) error {
 	case errors.Is(err, fs.ErrPermission):
 		return fmt.Errorf("GPIO chip %s is closed to this user; add the user to the chip's group", chip)
 	case errors.Is(err, fs.ErrNotExist) || errors.Is(err, gpiocdev.ErrNotCharacterDevice):
-		return missingChip(chip)
+		return MissingChip(chip)
 	case errors.Is(err, unix.ENODEV):
 		return fmt.Errorf("GPIO chip %s has gone", chip)
 	}
 	return fmt.Errorf("line %d of %s cannot be used: %w", line, chip, err)
 }
 
-// missingChip counts as fs.ErrNotExist, like a port that is not plugged in.
-type missingChip string
-
-func (chip missingChip) Error() string {
-	return "there is no GPIO chip " + string(chip) + "; gpiodetect lists the chips"
+// Chips lists the chips that this user may open.
+func Chips() (chips []Chip) {
+	for _, name := range gpiocdev.Chips() {
+		if chip, err := gpiocdev.NewChip(name); err == nil {
+			chips = append(chips, Chip{chip.Name, chip.Label, chip.Lines()})
+			_ = chip.Close()
+		}
+	}
+	return chips
 }
-
-func (missingChip) Unwrap() error { return fs.ErrNotExist }

@@ -35,22 +35,22 @@ var biases = map[string]gpiocdev.LineBias{
 	"pull-down": gpiocdev.WithPullDown, "pull-up": gpiocdev.WithPullUp, "none": gpiocdev.WithBiasDisabled, "": gpiocdev.WithBiasAsIs,
 }
 
-func openGPIO(cfg config.Board, w *wiring) (driver, error) {
+func openGPIO(cfg config.Board, w *Wiring) (Driver, error) {
 	g := &gpio{cfg: cfg, outputs: map[int]*gpiocdev.Line{}, inputs: map[int]*gpiocdev.Line{}, levels: map[int]bool{}, stop: func() {}}
 	for _, o := range cfg.Outputs {
 		g.levels[o.Line] = o.Invert
 	}
 	vital, lacking := g.request()
-	partly := w != nil && w.lack != nil && len(g.outputs)+len(g.inputs) > 0
+	partly := w != nil && w.Lack != nil && len(g.outputs)+len(g.inputs) > 0
 	if vital != nil || lacking != nil && !partly {
-		g.close()
+		g.Close()
 		return nil, cmp.Or(vital, lacking)
 	}
 	if partly {
-		w.lack(lacking)
+		w.Lack(lacking)
 	}
 	if w != nil {
-		g.stop = failsafe.Start(func(ctx context.Context) { w.fail(g.poll(ctx, w, lacking != nil)) })
+		g.stop = failsafe.Start(func(ctx context.Context) { w.Fail(g.poll(ctx, w, lacking != nil)) })
 	}
 	return g, nil
 }
@@ -83,7 +83,7 @@ func (g *gpio) request() (vital, lacking error) {
 	return vital, lacking
 }
 
-func (g *gpio) set(offset int, level bool) error {
+func (g *gpio) Set(offset int, level bool) error {
 	g.mu.Lock()
 	defer g.mu.Unlock()
 	g.levels[offset] = level
@@ -96,7 +96,7 @@ func (g *gpio) set(offset int, level bool) error {
 }
 
 // poll returns when ctx has ended, or the chip has failed.
-func (g *gpio) poll(ctx context.Context, w *wiring, lacks bool) error {
+func (g *gpio) poll(ctx context.Context, w *Wiring, lacks bool) error {
 	ticker := time.NewTicker(pollEvery)
 	defer ticker.Stop()
 	last := map[int]int{}
@@ -113,7 +113,7 @@ func (g *gpio) poll(ctx context.Context, w *wiring, lacks bool) error {
 			}
 			if before, known := last[offset]; !known || before != value {
 				last[offset] = value
-				w.level(offset, value != 0)
+				w.Level(offset, value != 0)
 			}
 		}
 		if round%lookEvery != 0 {
@@ -127,13 +127,13 @@ func (g *gpio) poll(ctx context.Context, w *wiring, lacks bool) error {
 		if lacks {
 			if _, lacking := g.request(); lacking == nil {
 				lacks = false
-				w.lack(nil)
+				w.Lack(nil)
 			}
 		}
 	}
 }
 
-func (g *gpio) close() {
+func (g *gpio) Close() {
 	g.stop()
 	for _, lines := range []map[int]*gpiocdev.Line{g.outputs, g.inputs} {
 		for _, line := range lines {

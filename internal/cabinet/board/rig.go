@@ -24,7 +24,7 @@ type rig struct {
 	levels map[int]bool
 }
 
-func openRig(cfg config.Board, w *wiring) (driver, error) {
+func openRig(cfg config.Board, w *Wiring) (Driver, error) {
 	port, err := serialport.Open(cfg.Port, serialport.Options{Baud: cfg.Baud, Shared: w == nil})
 	if err != nil {
 		return nil, err
@@ -37,11 +37,11 @@ func openRig(cfg config.Board, w *wiring) (driver, error) {
 		port.Close()
 		return nil, err
 	}
-	if w != nil && w.lack != nil {
-		w.lack(nil) // a rig has all its pins or none
+	if w != nil && w.Lack != nil {
+		w.Lack(nil) // a rig has all its pins or none
 	}
 	if w != nil {
-		failsafe.Go(func() { w.fail(r.listen(w)) })
+		failsafe.Go(func() { w.Fail(r.listen(w)) })
 	}
 	return r, nil
 }
@@ -58,7 +58,7 @@ func (r *rig) hello() error {
 	return err
 }
 
-func (r *rig) set(line int, level bool) error {
+func (r *rig) Set(line int, level bool) error {
 	r.mu.Lock()
 	defer r.mu.Unlock()
 	r.levels[line] = level
@@ -66,7 +66,7 @@ func (r *rig) set(line int, level bool) error {
 	return err
 }
 
-func (r *rig) listen(w *wiring) error {
+func (r *rig) listen(w *Wiring) error {
 	untold := map[int]bool{}
 	for _, in := range r.cfg.Inputs {
 		untold[in.Line] = true
@@ -83,7 +83,7 @@ func (r *rig) listen(w *wiring) error {
 			for _, m := range lines.Scan(chunk) {
 				if m.Verb == rigline.In {
 					delete(untold, m.Line)
-					w.level(m.Line, m.Level)
+					w.Level(m.Line, m.Level)
 				}
 			}
 		case <-again.C:
@@ -96,4 +96,4 @@ func (r *rig) listen(w *wiring) error {
 	}
 }
 
-func (r *rig) close() { r.port.Close() }
+func (r *rig) Close() { r.port.Close() }

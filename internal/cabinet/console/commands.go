@@ -9,7 +9,6 @@ import (
 	"time"
 
 	"github.com/sirene/sirene/internal/cabinet/journal"
-	"github.com/sirene/sirene/internal/cabinet/reconfigure"
 	"github.com/sirene/sirene/internal/record"
 	"github.com/sirene/sirene/internal/service"
 	"github.com/sirene/sirene/internal/station"
@@ -40,7 +39,8 @@ type command struct {
 	name, argument string
 	help           string // empty for those that only the tool gives
 	access         access
-	question       string // must be confirmed first
+	question       string                        // must be confirmed first
+	check          func(*session, request) error // finds a mistake before that question; may be nil
 	run            func(*session, request) (response, error)
 }
 
@@ -53,8 +53,9 @@ var commands = []command{
 	{name: "events", argument: "CURSOR", run: events},
 	{name: "log", argument: "[N]", help: "the last N records of the journal (20)", run: readLog},
 	{name: "addresses", help: "every address with the program that it starts", run: addresses},
+	{name: "devices", help: "the cabinet's serial ports and GPIO chips", run: devices},
 	{name: "selftest", help: "the silent self-test", run: selfTest},
-	{name: "test", argument: "PROGRAM", help: "sound a program", question: "The siren will sound.", run: runProgram},
+	{name: "test", argument: "PROGRAM", help: "sound a program", question: "The siren will sound.", check: checkProgram, run: runProgram},
 	{name: "stop", help: "end every program now", run: stop},
 	{name: "off", argument: "DURATION", help: "switch the siren off, for at most 24h", run: switchOff},
 	{name: "dry-run", argument: "DURATION", help: "show real calls while the relay stays open, for at most 24h", run: switchOff},
@@ -76,7 +77,7 @@ func hello(s *session, _ request) (response, error) {
 func login(s *session, r request) (response, error) {
 	s.logOut()
 	if !s.password.isSet() {
-		return response{}, errors.New("this cabinet has no password yet; set one with passwd")
+		return response{}, errNoPassword
 	}
 	err := s.password.verify(r.Password)
 	if errors.Is(err, errWrongPassword) {
@@ -101,9 +102,10 @@ func passwd(s *session, r request) (response, error) {
 }
 
 func status(s *session, _ request) (response, error) {
-	status := &service.Status{
-		Status: s.cabinet.Status(), Version: version.String(),
-		Checksum: fmt.Sprintf("%x", sha256.Sum256(s.cabinet.Running().Files.Config)),
+	files := s.cabinet.Running().Files
+	status := &service.Status{Status: s.cabinet.Status(), Version: version.String(), Checksum: fmt.Sprintf("%x", sha256.Sum256(files.Config))}
+	if files.KeysPath != "" && s.loggedIn {
+		status.KeysChecksum = fmt.Sprintf("%x", sha256.Sum256(files.Keys))
 	}
 	return response{Status: status, Text: statusText(status)}, nil
 }
@@ -156,6 +158,11 @@ func addresses(s *session, _ request) (response, error) {
 	return response{Summary: &sheet, Text: text.String()}, err
 }
 
+func devices(s *session, _ request) (response, error) {
+	found := s.cabinet.Devices()
+	return response{Devices: &found, Text: found.String()}, nil
+}
+
 func order(e station.Event) func(*session, request) (response, error) {
 	return func(s *session, _ request) (response, error) { return s.do(e), nil }
 }
@@ -178,22 +185,18 @@ func selfTest(s *session, _ request) (response, error) {
 	return result, nil
 }
 
+func checkProgram(s *session, r request) error {
+	return summary.Of(s.cabinet.Running().Config).CheckProgram(r.Argument)
+}
+
 func runProgram(s *session, r request) (response, error) {
-	name := strings.ToLower(r.Argument)
-	var names []string
-	for _, p := range s.cabinet.Running().Config.Siren.Programs {
-		if names = append(names, p.Name); p.Name != name {
-			continue
+	result := s.do(station.RunProgram{Name: strings.ToLower(r.Argument)})
+	for _, rec := range result.Records {
+		if rec.Source == station.BySerialPort && (rec.Event == record.Refused || rec.Event == record.NotFired) {
+			return response{}, errors.New("not started: " + rec.Cause)
 		}
-		result := s.do(station.RunProgram{Name: name})
-		for _, rec := range result.Records {
-			if rec.Source == station.BySerialPort && (rec.Event == record.Refused || rec.Event == record.NotFired) {
-				return response{}, errors.New("not started: " + rec.Cause)
-			}
-		}
-		return result, nil
 	}
-	return response{}, errors.New("there is no such program; use one of " + strings.Join(names, ", "))
+	return result, nil
 }
 
 func switchOff(s *session, r request) (response, error) {
@@ -210,83 +213,4 @@ func setClock(s *session, r request) (response, error) {
 		return response{}, errors.New("give a time between 2014 and 2149 with its zone, as in 2027-01-31T12:00:00+01:00")
 	}
 	return s.do(station.SetClock{To: to}), nil
-}
-
-func get(s *session, _ request) (response, error) {
-	return response{Config: s.cabinet.Running().Files.Config}, nil
-}
-
-func stage(s *session, r request) (response, error) {
-	s.staged = nil
-	next, err := s.cabinet.Offer(r.Config, r.Keys)
-	if err != nil {
-		return response{}, err
-	}
-	s.staged = &next
-	var result response
-	for _, warning := range next.Warnings {
-		result.Warnings = append(result.Warnings, warning.String())
-	}
-	trial := reconfigure.TrialOf(s.cabinet.Running(), next.Config)
-	for _, name := range trial.Turned {
-		result.Warnings = append(result.Warnings, fmt.Sprintf("WARNING: output %s changes its level at once. If invert is wrong for its relay, that switches it ON.", name))
-	}
-	for _, line := range trial.Reassigned {
-		result.Warnings = append(result.Warnings, fmt.Sprintf("WARNING: line %d has driven a siren or aux output, and gets another job. If that relay is still wired to it, it can stay ON without a limit.", line))
-	}
-	result.Text = strings.Join(result.Warnings, "\n")
-	return result, nil
-}
-
-func apply(s *session, _ request) (response, error) {
-	next := s.staged
-	if s.staged = nil; next == nil {
-		return response{}, errors.New("no configuration has been sent; use put")
-	}
-	return s.install(*next)
-}
-
-func restore(s *session, _ request) (response, error) {
-	previous, err := s.cabinet.Previous()
-	if err != nil {
-		return response{}, err
-	}
-	return s.install(previous)
-}
-
-func (s *session) install(next reconfigure.Checked) (response, error) {
-	trial, err := s.cabinet.Install(s.wanted, next, s.waiting)
-	text := "The configuration is stored and in force."
-	switch {
-	case trial.Login && next.Config.Service == nil:
-		text += "\nIt has no [service], so nobody can log in, and the old one comes back in 60 s. To remove the port, edit the file on the board."
-	case trial.Login:
-		text += fmt.Sprintf("\nIt changes [service]: log in again within 60 s, at %d bit/s, or the old one comes back.", next.Config.Service.Baud)
-	}
-	if trial.Turned != nil {
-		text += "\nIt changes an output's polarity."
-	}
-	if trial.Reassigned != nil {
-		text += "\nIt gives a siren's pin another job. Silence does not prove that right: check that the wire has been moved."
-	}
-	if trial.MaySound() {
-		text += "\nIf all is silent and the siren's relay is open, give the command keep within 60 s. Otherwise the old one comes back: then, or at once with stop."
-	}
-	return response{Text: text}, err
-}
-
-func stop(s *session, _ request) (response, error) {
-	result := s.do(station.StopAll{})
-	if s.cabinet.Reject() {
-		result.Text += "\nThe configuration that was on trial is taken back."
-	}
-	return result, nil
-}
-
-func keep(s *session, _ request) (response, error) {
-	onTrial, err := s.cabinet.Keep()
-	if !onTrial {
-		return response{}, errors.New("no change of a pin or its polarity is on trial; status shows which configuration is in force")
-	}
-	return response{Text: "The new configuration stays."}, err
 }

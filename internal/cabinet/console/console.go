@@ -7,9 +7,10 @@ import (
 	"context"
 	"time"
 
+	"github.com/sirene/sirene/internal/service"
+
 	"github.com/sirene/sirene/config"
 	"github.com/sirene/sirene/internal/cabinet/backoff"
-	"github.com/sirene/sirene/internal/cabinet/raspberry"
 	"github.com/sirene/sirene/internal/cabinet/reconfigure"
 	"github.com/sirene/sirene/internal/record"
 	"github.com/sirene/sirene/internal/serialport"
@@ -29,13 +30,16 @@ type Cabinet interface {
 
 	// Port is the service port that is to be served now, or nil.
 	Port() *config.Service
+	OpenPort(config.Service) (*serialport.Port, error)
+	Devices() service.Devices
+
 	Running() reconfigure.Checked
 	Offer(config, keys []byte) (reconfigure.Checked, error)
 	Previous() (reconfigure.Checked, error)
 	// Install applies and stores a configuration. It says why it waits, and gives that up when ctx ends.
 	Install(ctx context.Context, next reconfigure.Checked, waiting func(why string)) (reconfigure.Trial, error)
 	// LoggedIn and Keep give a configuration on trial the proofs that it needs. Reject
-	// takes back one that could hold a siren on. The last two report whether there was one.
+	// rolls back one that could hold a siren on. The last two report whether there was one.
 	LoggedIn(via config.Service)
 	Keep() (bool, error)
 	Reject() bool
@@ -73,11 +77,6 @@ func (c *Console) Run(ctx context.Context, changed func(error)) {
 	}
 }
 
-// Open opens a service port.
-func Open(settings config.Service) (*serialport.Port, error) {
-	return serialport.Open(raspberry.Port(settings.Port), serialport.Options{Baud: settings.Baud})
-}
-
 // line is one opening of the port, with the two that may be talking on it.
 type line struct {
 	person *terminal
@@ -87,7 +86,7 @@ type line struct {
 
 // serve returns nil when ctx has ended or the port's settings have changed.
 func (c *Console) serve(ctx context.Context, settings config.Service, opened func()) error {
-	port, err := Open(settings)
+	port, err := c.cabinet.OpenPort(settings)
 	if err != nil {
 		return err
 	}

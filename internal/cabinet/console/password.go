@@ -5,13 +5,14 @@ import (
 	"crypto/rand"
 	"crypto/sha256"
 	"crypto/subtle"
-	"errors"
 	"fmt"
 	"path/filepath"
 	"strings"
 	"sync"
 	"time"
 	"unicode/utf8"
+
+	"github.com/sirene/sirene/internal/service"
 
 	"golang.org/x/text/unicode/norm"
 
@@ -27,7 +28,7 @@ const (
 	sleepUpTo    = 2 * time.Second // a shorter wait is sat out instead of being refused
 )
 
-var errWrongPassword = errors.New("wrong password; try again, or reset it on the board as the manual describes")
+var errWrongPassword = service.ErrWrongPassword.Refuse("wrong password; try again, or reset it on the board as the manual describes")
 
 // storedPassword is a stored format.
 type storedPassword struct {
@@ -71,7 +72,7 @@ func (p *password) isSet() bool {
 
 func (p *password) set(text string) error {
 	if n := utf8.RuneCountInString(text); n < minPassword || n > maxPassword || strings.ContainsRune(text, 0) {
-		return fmt.Errorf("a password has %d to %d characters; choose another", minPassword, maxPassword)
+		return service.ErrBadPassword.Refuse("a password has %d to %d characters; choose another", minPassword, maxPassword)
 	}
 	p.mu.Lock()
 	defer p.mu.Unlock()
@@ -81,7 +82,7 @@ func (p *password) set(text string) error {
 		err = store.Save(p.path, stored)
 	}
 	if err != nil {
-		return fmt.Errorf("the password cannot be stored (%w); mend the state folder", err)
+		return fmt.Errorf("the password cannot be stored (%w); check the state folder", err)
 	}
 	p.failures = 0
 	return nil
@@ -97,7 +98,7 @@ func (p *password) verify(text string) error {
 	p.failures = max(p.failures, stored.Failures)
 	left := time.Until(p.lastTry.Add(waitAfter(p.failures)))
 	if left > sleepUpTo {
-		return fmt.Errorf("too many wrong passwords; wait %v and try again", left.Round(time.Second))
+		return service.ErrTooManyTries.Refuse("too many wrong passwords; wait %v and try again", left.Round(time.Second))
 	}
 	time.Sleep(left)
 

@@ -15,6 +15,8 @@ import (
 	"github.com/sirene/sirene/internal/station"
 )
 
+var errNoPassword = service.ErrNoPassword.Refuse("this cabinet has no password yet; set one with passwd")
+
 // session is one visitor. While it has a job, that job's goroutine owns it.
 type session struct {
 	*Console
@@ -48,6 +50,9 @@ func (s *session) start(request service.Request) *job {
 		response, err := s.execute(request)
 		if err != nil {
 			response = service.Response{Error: err.Error()}
+			if refusal, ok := errors.AsType[*service.Refusal](err); ok {
+				response.Reason = refusal.Reason
+			}
 		}
 		s.lastUsed = time.Now()
 		j.giveUp()
@@ -75,6 +80,9 @@ func (j *job) reason() string {
 
 func (s *session) execute(request service.Request) (service.Response, error) {
 	c, err := s.permitted(request.Command)
+	if err == nil && c.check != nil {
+		err = c.check(s, request)
+	}
 	switch {
 	case err != nil:
 		return service.Response{}, err
@@ -91,7 +99,7 @@ func (s *session) permitted(name string) (command, error) {
 	expired := s.expire()
 	i := slices.IndexFunc(commands, func(c command) bool { return c.name == name })
 	if i < 0 {
-		return command{}, errors.New("unknown command; help lists them") // not quoted: it may be a password typed too soon
+		return command{}, service.ErrUnknownCommand.Refuse("unknown command; help lists them") // not quoted: it may be a password typed too soon
 	}
 	c := commands[i]
 	if c.access == anyone {
@@ -101,11 +109,11 @@ func (s *session) permitted(name string) (command, error) {
 	case !isSet && c.access == whileBlank, isSet && s.loggedIn:
 		return c, nil
 	case !isSet:
-		return c, errors.New("this cabinet has no password yet; set one with passwd")
+		return c, errNoPassword
 	case expired:
-		return c, errors.New("the login has ended after its idle time; log in again")
+		return c, service.ErrLoggedOut.Refuse("the login has ended after its idle time; log in again")
 	}
-	return c, errors.New("not logged in; give the command login first")
+	return c, service.ErrLoggedOut.Refuse("not logged in; give the command login first")
 }
 
 // expire ends a login that has been idle for too long, and reports whether it did.

@@ -68,6 +68,9 @@ func (t *terminal) command(text string) {
 		asked = r.Command
 	}
 	c, err := t.session.permitted(asked)
+	if err == nil && c.check != nil {
+		err = c.check(t.session, r)
+	}
 	switch {
 	case name == "":
 		t.prompt()

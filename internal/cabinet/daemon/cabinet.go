@@ -4,10 +4,11 @@ import (
 	"github.com/sirene/sirene/internal/cabinet/journal"
 	"github.com/sirene/sirene/internal/cabinet/reconfigure"
 	"github.com/sirene/sirene/internal/record"
+	"github.com/sirene/sirene/internal/service"
 	"github.com/sirene/sirene/internal/station"
 )
 
-// This file, change.go and trial.go make the daemon a console.Cabinet.
+// This file, change.go, trial.go and service_port.go make the daemon a console.Cabinet.
 
 func (d *daemon) Status() (status station.Status) {
 	d.onLoop(func() {
@@ -39,3 +40,21 @@ func (d *daemon) Offer(config, keys []byte) (reconfigure.Checked, error) {
 }
 
 func (d *daemon) Previous() (reconfigure.Checked, error) { return reconfigure.Previous(d.home.Path) }
+
+func (d *daemon) Devices() service.Devices {
+	cfg, uses := d.Running().Config, map[string]string{}
+	if cfg.Board.Port != "" {
+		uses[d.machine.PortDevice(cfg.Board.Port)] = "board"
+	}
+	if cfg.TETRA != nil {
+		uses[d.machine.PortDevice(cfg.TETRA.Port)] = "tetra"
+	}
+	if cfg.Service != nil {
+		uses[d.machine.PortDevice(cfg.Service.Port)] = "service"
+	}
+	devices := d.machine.Devices()
+	for i, port := range devices.Ports {
+		devices.Ports[i].Use = uses[port.Device]
+	}
+	return devices
+}

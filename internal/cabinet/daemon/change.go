@@ -55,7 +55,7 @@ func (d *daemon) Install(ctx context.Context, next reconfigure.Checked, waiting 
 	}
 	defer d.changes.mu.Unlock()
 	if d.changes.trial != nil {
-		return reconfigure.Trial{}, errors.New("the last change is still on trial; confirm it with keep, or take it back with stop")
+		return reconfigure.Trial{}, errors.New("the last change is still on trial; confirm it with keep, or roll it back with stop")
 	}
 	old := d.Running()
 	next.Retired = reconfigure.Retire(old, next.Config)
@@ -82,7 +82,7 @@ func (d *daemon) noteChange(cause string) {
 
 // replace leaves next running and on disk but not committed, or else old as it was.
 func (d *daemon) replace(ctx context.Context, old, next reconfigure.Checked, waiting func(string)) error {
-	if s := next.Config.Service; !samePort(s, old.Config.Service) {
+	if s := next.Config.Service; !d.samePort(s, old.Config.Service) {
 		if err := d.tryServicePort(s, backoff.Strict); err != nil {
 			return err
 		}
@@ -213,7 +213,7 @@ func (d *daemon) switchWatchdog(path string, p backoff.Patience) error {
 		return nil
 	}
 	d.watchdog.close()
-	d.watchdog = startWatchdog(path)
+	d.watchdog = startWatchdog(d.machine, path)
 	if failure := d.watchdog.failure(); failure != "" && p == backoff.Strict {
 		return errors.New(failure)
 	}
@@ -224,6 +224,6 @@ func (d *daemon) switchWatchdog(path string, p backoff.Patience) error {
 func (d *daemon) leavePins(failed config.Board, old reconfigure.Checked) {
 	if !reflect.DeepEqual(failed, old.Config.Board) {
 		d.devices.closeBoard()
-		_ = settleStrays(old, failed) // pins that cannot be had are not driven either
+		_ = d.home.settleStrays(old, failed) // pins that cannot be had are not driven either
 	}
 }

@@ -16,7 +16,7 @@ import (
 )
 
 // In the daemon's own process, so that the trial can be shorter than its minute.
-func TestAConfigurationWithoutItsServicePortIsTakenBack(t *testing.T) {
+func TestAConfigurationWithoutItsServicePortIsRolledBack(t *testing.T) {
 	defer func(usual time.Duration) { trialTime = usual }(trialTime)
 	trialTime = time.Second
 	check := func(err error) {
@@ -56,7 +56,7 @@ func TestAConfigurationWithoutItsServicePortIsTakenBack(t *testing.T) {
 	journal := visit(service.Request{Command: "login", Password: "secret"}, service.Request{Command: "log"})
 	onDisk, err := os.ReadFile(path)
 	check(err)
-	if !strings.Contains(applied.Text, "the old one comes back") || !strings.Contains(journal.Text, "nobody logged in within 1s") || string(onDisk) != old {
+	if !strings.Contains(applied.Text, "is rolled back") || !strings.Contains(journal.Text, "nobody logged in within 1s") || string(onDisk) != old {
 		t.Errorf("%s\n%s\n%s", applied.Text, journal.Text, onDisk)
 	}
 }

@@ -15,6 +15,8 @@ import (
 	"sync/atomic"
 	"time"
 
+	"github.com/sirene/sirene/internal/cabinet/board"
+
 	"github.com/rs/zerolog"
 
 	"github.com/sirene/sirene/internal/cabinet/backoff"
@@ -30,9 +32,11 @@ import (
 const eventQueue = 256
 
 type daemon struct {
-	home    reconfigure.Home
+	machine Machine
+	home    home
 	started time.Time
 	running atomic.Pointer[reconfigure.Checked]
+	pins    atomic.Pointer[board.Board] // the last that was opened, for openRelays
 
 	events  chan station.Event
 	errands chan func() // for the control loop to run
@@ -54,39 +58,52 @@ type daemon struct {
 	arm     arm
 }
 
-// Run is the daemon, until ctx ends. An error means that it did not start.
+// Run is the daemon as this process's one job, on the real devices, until ctx ends. An error means that it did not start.
 func Run(ctx context.Context, configPath, stateDir string, logTo io.Writer) error {
-	defer failsafe.Guard()
+	if runtime.GOOS == "windows" {
+		return errors.New("the daemon does not run on this system; use Linux, or try sirene sandbox")
+	}
 	// With a second thread, the kernel can put the control loop ahead of a password hash on one core too.
 	runtime.GOMAXPROCS(max(runtime.GOMAXPROCS(0), 2))
+	return Setup{Machine: host{}, ConfigPath: configPath, StateDir: stateDir, Log: logTo}.Run(ctx)
+}
+
+// Setup is where a daemon runs.
+type Setup struct {
+	Machine              Machine
+	ConfigPath, StateDir string
+	Log                  io.Writer
+	Started              func(console.Cabinet) // may be nil; it is called just before the control loop starts, and must not wait for it
+}
+
+// Run is the daemon, until ctx ends. An error means that it did not start.
+func (s Setup) Run(ctx context.Context) error {
+	defer failsafe.Guard()
+	stateDir, logTo := s.StateDir, s.Log
 
 	// A folder that cannot be made is a fault, and shows as one. Only another daemon keeps us from starting.
 	_, err := os.Stat(stateDir)
 	isNew := err != nil
-	unlock, err := store.Lock(stateDir)
-	switch {
-	case errors.Is(err, errors.ErrUnsupported):
-		return errors.New("the daemon does not run on this system; use Linux")
-	case errors.Is(err, store.ErrLocked):
+	if unlock, err := store.Lock(stateDir); errors.Is(err, store.ErrLocked) {
 		return err
-	case err == nil:
+	} else if err == nil {
 		defer unlock()
 	}
 	if isNew {
 		defer func() { _ = os.Remove(stateDir) }() // which works only if a failed start has left it empty
 	}
-	home := homeOf(configPath, stateDir)
+	home := homeOf(s.Machine, s.ConfigPath, stateDir)
 	if confirmed, pending := home.Confirmed(); pending {
-		_ = settleUnconfirmed(home, confirmed) // a board that cannot be had shows as a fault
+		_ = home.settleUnconfirmed(confirmed) // a board that cannot be had shows as a fault
 	}
 	found, err := home.Find()
 	if err != nil {
-		_, _ = offRemembered(home) // the error at hand is the one to mend
+		_, _ = home.offRemembered() // the error at hand is the one to correct
 		return err
 	}
 
 	d := &daemon{
-		home: home, started: time.Now(),
+		machine: s.Machine, home: home, started: time.Now(),
 		events: make(chan station.Event, eventQueue), errands: make(chan func()), done: make(chan struct{}),
 		logSink: newLogSink(), health: map[station.Part]string{},
 	}
@@ -107,7 +124,10 @@ func Run(ctx context.Context, configPath, stateDir string, logTo io.Writer) erro
 	stopConsole := failsafe.Start(func(ctx context.Context) {
 		console.New(d, stateDir).Run(ctx, d.servicePortChanged)
 	})
-	defer context.AfterFunc(ctx, failsafe.Release)() // even if the loop hangs
+	defer context.AfterFunc(ctx, d.openRelays)() // even if the loop hangs
+	if s.Started != nil {
+		s.Started(d)
+	}
 	d.loop(ctx)
 
 	d.devices.board.Close()
@@ -115,7 +135,7 @@ func Run(ctx context.Context, configPath, stateDir string, logTo io.Writer) erro
 	d.note(record.Stop, context.Cause(ctx).Error())
 	d.disk.saveState(d.station.Save(d.now()))
 	d.devices.stopAll()
-	failsafe.Within(flushWithin, func() { _, _, _ = offConfirmed(home) }) // "sirene off" follows, and tells of a failure
+	failsafe.Within(flushWithin, func() { _, _, _ = home.offConfirmed() }) // "sirene off" follows, and tells of a failure
 	stopConsole()
 	stopRecovery()
 	d.disk.close()
@@ -140,7 +160,7 @@ func (d *daemon) start(found reconfigure.Found) error {
 		return err
 	}
 	d.disk.saveBoard(cfg.Board)
-	d.watchdog = startWatchdog(cfg.Board.Watchdog)
+	d.watchdog = startWatchdog(d.machine, cfg.Board.Watchdog)
 	d.note(record.Start, fmt.Sprintf("%s, configuration %s", version.String(), checksum(checked.Files)))
 	d.askClockChip(saved.state.At)
 	return nil

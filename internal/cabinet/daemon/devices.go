@@ -6,7 +6,6 @@ import (
 	"github.com/sirene/sirene/config"
 	"github.com/sirene/sirene/internal/cabinet/backoff"
 	"github.com/sirene/sirene/internal/cabinet/board"
-	"github.com/sirene/sirene/internal/cabinet/source"
 	"github.com/sirene/sirene/internal/failsafe"
 	"github.com/sirene/sirene/pocsag"
 )
@@ -67,31 +66,35 @@ func (d *daemon) switchDevices(from, to *config.Config, p patience) (err error) 
 		if dev.board, err = d.openBoard(to, p.board); err != nil {
 			return err
 		}
-		failsafe.Arm(dev.board.Close)
+		d.pins.Store(dev.board)
+		failsafe.Arm(d.openRelays)
 	} else {
 		dev.board.SetLimits(board.LimitsFor(to))
 	}
 	if dev.radio == nil && to.TETRA != nil {
-		if dev.radio, err = startRadio(to.TETRA, p.rest, d.report); err != nil {
+		if dev.radio, err = startRadio(d.machine, to.TETRA, p.rest, d.report); err != nil {
 			return err
 		}
 	}
 	if dev.stopSource == nil && to.POCSAG != nil {
-		if dev.stopSource, err = source.Start(to.POCSAG, to.Board.Chip, p.rest, d.log, d.report); err != nil {
+		if dev.stopSource, err = d.machine.StartSource(to.POCSAG, to.Board.Chip, p.rest, d.log, d.report); err != nil {
 			return err
 		}
 	}
 	d.arm = newArm(to.Board)
-	dev.stopSensors = startSensors(to, d.report)
+	dev.stopSensors = startSensors(d.machine, to, d.report)
 	return nil
 }
 
 func (d *daemon) openBoard(cfg *config.Config, p backoff.Patience) (*board.Board, error) {
 	if p == backoff.Unlimited {
-		return board.Await(cfg.Board, board.LimitsFor(cfg), d.report), nil
+		return d.home.pins.Await(cfg.Board, board.LimitsFor(cfg), d.report), nil
 	}
-	return board.Open(cfg.Board, board.LimitsFor(cfg), d.report)
+	return d.home.pins.Open(cfg.Board, board.LimitsFor(cfg), d.report)
 }
+
+// openRelays may be called from any goroutine, once a board has been opened.
+func (d *daemon) openRelays() { d.pins.Load().Close() }
 
 func (dev *devices) closeBoard() {
 	if dev.board != nil {

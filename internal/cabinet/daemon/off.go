@@ -62,52 +62,59 @@ func hasDrivenDevice(stateDir string, b config.Board) bool {
 	return found && last.sameDevice(b)
 }
 
-func homeOf(configPath, stateDir string) reconfigure.Home {
-	return reconfigure.Home{Path: configPath, StateDir: stateDir, Drove: func(b config.Board) bool {
+// home is a cabinet's files, and the pins that they name.
+type home struct {
+	reconfigure.Home
+	pins board.Opener
+}
+
+func homeOf(m Machine, configPath, stateDir string) home {
+	files := reconfigure.Home{Path: configPath, StateDir: stateDir, Drove: func(b config.Board) bool {
 		last, found := loadRemembered(stateDir)
 		return found && last.sameDevice(b) && slices.Equal(last.Outputs, rememberOutputs(b).Outputs)
 	}}
+	return home{files, m.OpenPins}
 }
 
 // offRemembered returns the outputs that it has switched off, which are none if the daemon has never run.
-func offRemembered(home reconfigure.Home) (rememberedOutputs, error) {
-	r, found := loadRemembered(home.StateDir)
+func (h home) offRemembered() (rememberedOutputs, error) {
+	r, found := loadRemembered(h.StateDir)
 	if !found {
-		good, found := home.LastGood()
+		good, found := h.LastGood()
 		if !found {
 			return rememberedOutputs{}, nil
 		}
 		r = rememberOutputs(good.Config.Board)
 	}
-	return r, board.Off(r.board())
+	return r, h.pins.Off(r.board())
 }
 
-func settleStrays(confirmed reconfigure.Checked, changed config.Board) (err error) {
+func (h home) settleStrays(confirmed reconfigure.Checked, changed config.Board) (err error) {
 	off, release := reconfigure.Strays(confirmed, changed)
 	if len(off.Outputs) > 0 {
-		err = board.Off(off)
+		err = h.pins.Off(off)
 	}
 	if len(release.Outputs) > 0 {
-		err = errors.Join(err, board.Release(release))
+		err = errors.Join(err, h.pins.Release(release))
 	}
 	return err
 }
 
 // settleUnconfirmed is settleStrays for a change that the daemon has not outlived. Either file may be all that tells of its pins.
-func settleUnconfirmed(home reconfigure.Home, confirmed reconfigure.Checked) error {
-	last, _ := loadRemembered(home.StateDir)
-	named, _, _ := config.Salvage(home.Path) // what cannot be read names no pin
-	return errors.Join(settleStrays(confirmed, last.board()), settleStrays(confirmed, named))
+func (h home) settleUnconfirmed(confirmed reconfigure.Checked) error {
+	last, _ := loadRemembered(h.StateDir)
+	named, _, _ := config.Salvage(h.Path) // what cannot be read names no pin
+	return errors.Join(h.settleStrays(confirmed, last.board()), h.settleStrays(confirmed, named))
 }
 
 // offConfirmed switches off by the configuration from before a change that is not final, if there is one. What the change calls off may be on.
-func offConfirmed(home reconfigure.Home) (names []string, pending bool, err error) {
-	confirmed, pending := home.Confirmed()
+func (h home) offConfirmed() (names []string, pending bool, err error) {
+	confirmed, pending := h.Confirmed()
 	if !pending {
 		return nil, false, nil
 	}
-	err = settleUnconfirmed(home, confirmed)
-	return outputNames(confirmed.Config.Board), true, errors.Join(err, board.Off(confirmed.Config.Board))
+	err = h.settleUnconfirmed(confirmed)
+	return outputNames(confirmed.Config.Board), true, errors.Join(err, h.pins.Off(confirmed.Config.Board))
 }
 
 func outputNames(b config.Board) (names []string) {
@@ -120,13 +127,13 @@ func outputNames(b config.Board) (names []string) {
 // Off switches off, from outside the daemon, the outputs that it last drove and
 // those that the configuration names, however broken that is. It returns their names.
 func Off(configPath, stateDir string) ([]string, error) {
-	home := homeOf(configPath, stateDir)
-	if names, pending, err := offConfirmed(home); pending {
+	h := homeOf(host{}, configPath, stateDir)
+	if names, pending, err := h.offConfirmed(); pending {
 		return names, err
 	}
-	last, lastErr := offRemembered(home)
+	last, lastErr := h.offRemembered()
 	names := outputNames(last.board())
-	if home.IsCutShort() { // line = 2 may be the beginning of line = 27
+	if h.IsCutShort() { // line = 2 may be the beginning of line = 27
 		return names, lastErr
 	}
 	named, doubtful, err := config.Salvage(configPath)
@@ -143,10 +150,10 @@ func Off(configPath, stateDir string) ([]string, error) {
 		})
 	}
 	if len(named.Outputs) > 0 {
-		err = board.Off(named)
+		err = h.pins.Off(named)
 	}
 	if doubtful = slices.DeleteFunc(doubtful, func(name string) bool { return slices.Contains(names, name) }); len(doubtful) > 0 {
-		err = errors.Join(err, fmt.Errorf("output %s was left alone, since its line or invert cannot be read; mend %s", strings.Join(doubtful, ", "), configPath))
+		err = errors.Join(err, fmt.Errorf("output %s was left alone, since its line or invert cannot be read; correct %s", strings.Join(doubtful, ", "), configPath))
 	}
 	return append(names, outputNames(named)...), errors.Join(lastErr, err)
 }

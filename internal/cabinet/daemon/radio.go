@@ -22,9 +22,9 @@ type radio struct {
 	missing failure // since the start of a cabinet that has worked
 }
 
-func startRadio(cfg *config.TETRA, patience backoff.Patience, report board.Report) (*radio, error) {
+func startRadio(m Machine, cfg *config.TETRA, patience backoff.Patience, report board.Report) (*radio, error) {
 	open := func() (*serialport.Port, error) {
-		return serialport.Open(cfg.Port, serialport.Options{Baud: cfg.Baud, RTSCTS: cfg.RTSCTS})
+		return m.OpenPort(cfg.Port, serialport.Options{Baud: cfg.Baud, RTSCTS: cfg.RTSCTS})
 	}
 	port, err := open()
 	if patience.Refuses(err, !isLasting(err)) {

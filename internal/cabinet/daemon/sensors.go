@@ -17,11 +17,11 @@ import (
 
 const readWithin = 5 * time.Second
 
-func startSensors(cfg *config.Config, report board.Report) (stop func()) {
+func startSensors(m Machine, cfg *config.Config, report board.Report) (stop func()) {
 	var stops []func()
 	watch := func(sensor station.Sensor, path string, settle time.Duration) {
 		every := min(max(settle/5, 100*time.Millisecond), time.Second)
-		stops = append(stops, failsafe.Start(func(ctx context.Context) { pollSensor(ctx, sensor, path, every, report) }))
+		stops = append(stops, failsafe.Start(func(ctx context.Context) { pollSensor(ctx, m, sensor, path, every, report) }))
 	}
 	if t := cfg.Temperature; t != nil {
 		watch(station.Temperature, t.File, t.Limit.Settle)
@@ -37,9 +37,9 @@ func startSensors(cfg *config.Config, report board.Report) (stop func()) {
 }
 
 // pollSensor has one read under way at most: on a hung bus it may never return.
-func pollSensor(ctx context.Context, sensor station.Sensor, path string, every time.Duration, report board.Report) {
+func pollSensor(ctx context.Context, m Machine, sensor station.Sensor, path string, every time.Duration, report board.Report) {
 	readings := make(chan station.Reading, 1)
-	read := func() { failsafe.Go(func() { readings <- readSensor(sensor, path) }) }
+	read := func() { failsafe.Go(func() { readings <- m.ReadSensor(sensor, path) }) }
 	read()
 	var again <-chan time.Time
 	for {

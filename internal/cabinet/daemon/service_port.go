@@ -3,12 +3,10 @@ package daemon
 import (
 	"cmp"
 	"errors"
-	"path/filepath"
 
 	"github.com/sirene/sirene/config"
 	"github.com/sirene/sirene/internal/cabinet/backoff"
 	"github.com/sirene/sirene/internal/cabinet/console"
-	"github.com/sirene/sirene/internal/cabinet/raspberry"
 	"github.com/sirene/sirene/internal/serialport"
 )
 
@@ -27,7 +25,7 @@ func (d *daemon) tryServicePort(s *config.Service, patience backoff.Patience) er
 		return nil
 	}
 	d.service.password.set(console.CheckPassword(d.home.StateDir))
-	port, err := console.Open(*s)
+	port, err := d.OpenPort(*s)
 	switch {
 	case err == nil:
 		port.Close()
@@ -48,15 +46,12 @@ func (d *daemon) servicePortChanged(err error) {
 }
 
 // samePort sees through the names of a port, which cannot be tried while it is served under another.
-func samePort(a, b *config.Service) bool {
-	device := func(s *config.Service) string {
-		path := raspberry.Port(s.Port)
-		if target, err := filepath.EvalSymlinks(path); err == nil {
-			return target
-		}
-		return path
-	}
-	return a != nil && b != nil && device(a) == device(b)
+func (d *daemon) samePort(a, b *config.Service) bool {
+	return a != nil && b != nil && d.machine.PortDevice(a.Port) == d.machine.PortDevice(b.Port)
+}
+
+func (d *daemon) OpenPort(s config.Service) (*serialport.Port, error) {
+	return d.machine.OpenPort(s.Port, serialport.Options{Baud: s.Baud})
 }
 
 // isLasting tells a port that is wrongly named, or another's, from one that is merely not plugged in.

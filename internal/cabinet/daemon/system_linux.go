@@ -13,7 +13,7 @@ const watchdogSeconds = 15
 
 type watchdogDevice struct{ fd int }
 
-func openWatchdog(path string) (*watchdogDevice, error) {
+func openWatchdog(path string) (Watchdog, error) {
 	fd, err := unix.Open(path, unix.O_WRONLY|unix.O_CLOEXEC|unix.O_NONBLOCK|unix.O_NOCTTY, 0)
 	if errors.Is(err, unix.EBUSY) {
 		return nil, errors.New("is in use; set RuntimeWatchdogSec=0 for systemd, or stop the other watchdog daemon")
@@ -29,12 +29,9 @@ func openWatchdog(path string) (*watchdogDevice, error) {
 	return &watchdogDevice{fd}, nil
 }
 
-func (w *watchdogDevice) feed() error { return unix.IoctlWatchdogKeepalive(w.fd) }
+func (w *watchdogDevice) Feed() error { return unix.IoctlWatchdogKeepalive(w.fd) }
 
-// disarm is for an orderly stop alone. After a crash the watchdog runs on.
-func (w *watchdogDevice) disarm() {
-	if w != nil {
-		_, _ = unix.Write(w.fd, []byte("V"))
-		_ = unix.Close(w.fd)
-	}
+func (w *watchdogDevice) Disarm() {
+	_, _ = unix.Write(w.fd, []byte("V"))
+	_ = unix.Close(w.fd)
 }

@@ -6,10 +6,4 @@ import (
 	"errors"
 )
 
-type watchdogDevice struct{}
-
-func openWatchdog(string) (*watchdogDevice, error) { return nil, errors.New("needs Linux") }
-
-func (*watchdogDevice) feed() error { return nil }
-
-func (*watchdogDevice) disarm() {}
+func openWatchdog(string) (Watchdog, error) { return nil, errors.New("needs Linux") }

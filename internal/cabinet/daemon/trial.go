@@ -9,7 +9,7 @@ import (
 )
 
 // trialTime is how long a change has to prove itself. Tests shorten it.
-var trialTime = 60 * time.Second
+var trialTime = reconfigure.TrialTime
 
 // trial is a change that is in force, and that a restart would undo.
 type trial struct {
@@ -81,7 +81,7 @@ func (d *daemon) LoggedIn(via config.Service) {
 func (d *daemon) Keep() (onTrial bool, err error) {
 	onTrial = d.onTrial(func(t *trial) bool {
 		maySound := t.MaySound()
-		t.Turned, t.Reassigned = nil, nil
+		t.Polarity, t.Reassigned = nil, nil
 		err = d.prove(t)
 		return maySound
 	})

@@ -11,40 +11,43 @@ import (
 
 // watchdog passes the control loop's pulse on to systemd and to the hardware. It has no timer of its own.
 type watchdog struct {
-	path   string
-	pulses chan struct{}
-	failed failure
-	stop   func()
+	machine Machine
+	path    string
+	pulses  chan struct{}
+	failed  failure
+	stop    func()
 }
 
 // startWatchdog with no path feeds only systemd. A device that does not open is a fault, and no reason not to alarm.
-func startWatchdog(path string) *watchdog {
-	w := &watchdog{path: path, pulses: make(chan struct{}, 1)}
+func startWatchdog(m Machine, path string) *watchdog {
+	w := &watchdog{machine: m, path: path, pulses: make(chan struct{}, 1)}
 	device := w.open()
 	w.stop = failsafe.Start(func(ctx context.Context) {
 		for state := systemd.SdNotifyReady; ; state = systemd.SdNotifyWatchdog {
 			select {
 			case <-ctx.Done():
-				device.disarm()
+				if device != nil {
+					device.Disarm()
+				}
 				return
 			case <-w.pulses:
 			}
-			_, _ = systemd.SdNotify(false, state) // if systemd does not hear it, it restarts us
+			m.Notify(state)
 			if device == nil {
 				device = w.open()
 			} else {
-				w.failed.set(device.feed())
+				w.failed.set(device.Feed())
 			}
 		}
 	})
 	return w
 }
 
-func (w *watchdog) open() *watchdogDevice {
+func (w *watchdog) open() Watchdog {
 	if w.path == "" {
 		return nil
 	}
-	device, err := openWatchdog(w.path)
+	device, err := w.machine.OpenWatchdog(w.path)
 	w.failed.set(err)
 	return device
 }

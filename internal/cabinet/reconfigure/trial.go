@@ -3,6 +3,7 @@ package reconfigure
 import (
 	"reflect"
 	"slices"
+	"time"
 
 	"github.com/sirene/sirene/config"
 	"github.com/sirene/sirene/pocsag"
@@ -10,10 +11,13 @@ import (
 
 const maxRetired = 256
 
+// TrialTime is how long a change has to prove itself.
+const TrialTime = 60 * time.Second
+
 // Trial is what a change must prove before it is final, since it could leave the cabinet out of reach, or howling.
 type Trial struct {
 	Login      bool     // the service port has changed, and someone must get in through it
-	Turned     []string // outputs whose pin now rests at the other level, which someone must find silent
+	Polarity   []string // outputs whose pin now rests at the other level, which someone must find silent
 	Reassigned []int    // pins of a siren or aux output that now have another job, which someone must find rewired
 }
 
@@ -69,7 +73,7 @@ func TrialOf(old Checked, next *config.Config) Trial {
 		before, _ := pinAt(driven, after.Line)
 		last, _ := pinAt(known, after.Line)
 		if after.playsPrograms() && (after.Invert != before.Invert || after.Invert != last.Invert) {
-			t.Turned = append(t.Turned, next.Board.Outputs[i].Name)
+			t.Polarity = append(t.Polarity, next.Board.Outputs[i].Name)
 		}
 		if last.playsPrograms() && after.Role != last.Role && after.Role != config.RoleSiren {
 			t.Reassigned = append(t.Reassigned, after.Line)
@@ -79,7 +83,7 @@ func TrialOf(old Checked, next *config.Config) Trial {
 }
 
 // MaySound reports whether the change could hold a siren on.
-func (t Trial) MaySound() bool { return t.Turned != nil || t.Reassigned != nil }
+func (t Trial) MaySound() bool { return t.Polarity != nil || t.Reassigned != nil }
 
 // Passed reports whether nothing is left to prove.
 func (t Trial) Passed() bool { return !t.Login && !t.MaySound() }

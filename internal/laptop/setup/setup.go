@@ -3,6 +3,7 @@ package setup
 
 import (
 	"bytes"
+	"cmp"
 	_ "embed"
 	"errors"
 	"fmt"
@@ -16,30 +17,6 @@ import (
 	"github.com/sirene/sirene/config"
 	"github.com/sirene/sirene/internal/textfile"
 )
-
-// Site is the technician's sheet, as typed. What is empty is left out.
-type Site struct {
-	Name, Region        string
-	SirenLine, DoorLine string
-	ArmLine             string
-	ServicePort         string
-
-	RIC, Functions, Auth, Frequency string
-
-	Group, RadioPort  string
-	Loops, Subs       []string
-	Senders, ReportTo []string
-	MoWaS             bool
-}
-
-// UsualArmLine is the cut-off relay's line in the manual's wiring, or nothing if this site has another use for it.
-func (s Site) UsualArmLine() string {
-	const usual = "25"
-	if asNumber(s.SirenLine) == usual || asNumber(s.DoorLine) == usual {
-		return ""
-	}
-	return usual
-}
 
 // Files is what Write has made. Keys is nil if none are needed, and otherwise has blanks to fill in.
 type Files struct {
@@ -66,6 +43,7 @@ var (
 
 // Write returns the files for a configuration at path. They pass the check once the blanks in Keys are filled.
 func Write(path string, site Site) (Files, error) {
+	site.Chip, site.ButtonProgram = cmp.Or(site.Chip, Usual().Chip), cmp.Or(site.ButtonProgram, Usual().ButtonProgram)
 	site.Region = strings.ReplaceAll(strings.ToLower(site.Region), "ü", "ue")
 	site.Auth, site.Functions = strings.ToLower(site.Auth), strings.NewReplacer(" ", "", ",", "").Replace(strings.ToUpper(site.Functions))
 	site.Frequency = strings.TrimSpace(strings.NewReplacer(",", ".", "MHZ", "", "M", "").Replace(strings.ToUpper(site.Frequency)))
@@ -74,11 +52,13 @@ func Write(path string, site Site) (Files, error) {
 	}
 	switch {
 	case site.RIC == "" && site.Group == "":
-		return Files{}, errors.New("the cabinet needs an address; give a RIC, a GSSI or both")
+		return Files{}, ErrNoAddress
 	case site.RIC != "" && !megahertz.MatchString(site.Frequency):
 		return Files{}, errors.New("a RIC needs its channel; give the frequency in MHz, such as 173.24")
+	case site.RIC != "" && site.Functions == "":
+		return Files{}, errors.New("a RIC needs a function; give some of A, B, C and D")
 	case site.Group != "" && len(site.Loops)+len(site.Subs) == 0:
-		return Files{}, errors.New("a GSSI needs this siren's own address; give a five-tone loop or a sub-address")
+		return Files{}, ErrNoSubAddress
 	}
 
 	files := Files{KeysPath: strings.TrimSuffix(path, filepath.Ext(path)) + ".keys.toml"}
@@ -107,6 +87,7 @@ func render(name string, site Site, keysFile string, needsKeys bool) ([]byte, er
 	var text bytes.Buffer
 	err := template.Must(template.New("").Funcs(template.FuncMap{
 		"text": quote, "number": asNumber, "split": strings.Split,
+		"off":     func(line string) string { return map[bool]string{true: "# "}[line == ""] },
 		"texts":   func(items []string) string { return list(items, quote) },
 		"numbers": func(items []string) string { return list(items, asNumber) },
 		"pair": func(sub string) string {

@@ -208,7 +208,7 @@ func TestAWrongPolarityDoesNotLeaveTheSirenHowling(t *testing.T) {
 	out, _ := c.Try("service", "put", "new.toml", "-y")
 	c.Has(out, "WARNING: output siren changes its level at once", "give the command keep within 60 s")
 	c.PinsText.Await(t, on)
-	c.Has(c.OK("service", "stop"), "taken back")
+	c.Has(c.OK("service", "stop"), "rolled back")
 	if c.PinsText.Await(t, off); c.ReadFile("sirene.toml") != old {
 		t.Fatal("the old file is not back")
 	}

@@ -47,7 +47,7 @@ func TestASirensPinGetsAnotherJobOnlyOnTrial(t *testing.T) {
 		before := c.ReadFile("sirene.toml")
 		c.Has(put(c, swapped), "WARNING: line 17 has driven a siren", "give the command keep within 60 s")
 		c.PinsText.Await(t, on)
-		c.Has(c.OK("service", "stop"), "taken back")
+		c.Has(c.OK("service", "stop"), "rolled back")
 		if c.PinsText.Await(t, off); c.ReadFile("sirene.toml") != before {
 			t.Fatal("the old file is not back")
 		}
