@@ -58,9 +58,9 @@ func (r *receiver) StartSource(cfg *config.POCSAG, _ string, _ backoff.Patience,
 		failsafe.Start(func(context.Context) { r.broadcast(ctx, speaker, cmp.Or(signal.Baud, 1200)) }),
 		failsafe.Start(func(context.Context) { r.tellHealth(ctx, report) }),
 		failsafe.Start(func(context.Context) {
-			for err := range source.Live(ctx, audio, decoder) {
-				if err != nil && ctx.Err() == nil {
-					log.Warn().Err(err).Msg("the POCSAG source has stopped")
+			for read := range source.Live(ctx, audio, decoder) {
+				if read.End != nil && ctx.Err() == nil {
+					log.Warn().Err(read.End).Msg("the POCSAG source has stopped")
 				}
 			}
 		}),
