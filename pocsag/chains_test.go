@@ -5,6 +5,7 @@ import (
 	"fmt"
 	"math"
 	"math/cmplx"
+	"reflect"
 	"slices"
 	"strings"
 	"testing"
@@ -40,6 +41,27 @@ func TestFilteredAudioAtAnyRate(t *testing.T) {
 				}
 			}
 		})
+	}
+}
+
+func TestReadsOfAnySizeGiveTheSameSearch(t *testing.T) {
+	for name, filter := range map[string]transmitter.Filter{
+		"de-emphasis": transmitter.Series(transmitter.LowPass(212, audioRate), transmitter.HighPass(20, audioRate)),
+		"loudspeaker": transmitter.BandPass(300, 3000, audioRate),
+	} {
+		var audio []byte
+		for trial := range 6 {
+			o := transmitter.Options{Baud: bauds[trial%3], Noise: true, EbN0: float64(10 + trial), Seed: uint64(trial), Tail: 100 * time.Millisecond}
+			audio = append(audio, shape(transmit(t, alarm(t), o), filter)...)
+		}
+		d, got := listen(t, rawAudio)
+		for block := range slices.Chunk(audio, 3) {
+			write(t, d, block)
+		}
+		must(t, d.Close())
+		if want := decode(t, rawAudio, audio); len(want.calls()) == 0 || !reflect.DeepEqual(*got, want) {
+			t.Errorf("%s:\n got %+v\nwant %+v", name, *got, want)
+		}
 	}
 }
 

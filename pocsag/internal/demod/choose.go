@@ -71,9 +71,12 @@ func (l *lock) trainSlicer(first span, words int, pattern uint32) {
 	}
 }
 
+// trainingBits back is where training starts. It ends a cycle early, since a search may move it past what has arrived.
+const trainingBits = preambleWords*wordBits + 2
+
 // trainOnPreamble chooses the detector anew, on the words of preamble before the clock's span.
 func (l *lock) trainOnPreamble() {
-	first := l.clock.shifted(-preambleWords * wordBits)
+	first := l.clock.shifted(-trainingBits)
 	l.shape = measureShape(l.history, first, preambleWords)
 	known := l.lessons.path
 	if l.by == byTones && l.tones.searched {
@@ -109,7 +112,7 @@ func (l *lock) searchPath(first span, known path) {
 		s.refine(0.5)
 	}
 	if s.score > l.detector().snr() {
-		l.tones, l.by, l.clock.span = s.best, byTones, s.where.shifted(preambleWords*wordBits)
+		l.tones, l.by, l.clock.span = s.best, byTones, s.where.shifted(trainingBits)
 		l.tones.searched = true
 	}
 }

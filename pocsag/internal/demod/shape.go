@@ -18,7 +18,7 @@ type shape struct {
 	// turns it forwards, a high-pass turns it back, and a sine has none.
 	third complex128
 	// clarity is the power of the bits' middle halves over that of their noise. Unlike a detector's ratio it is free of
-	// what neighbouring bits add, which is the same in each cycle, and so keeps rising with the signal.
+	// what neighbouring bits add, which is the same in each cycle, and so keeps rising with the signal. 0 if unknown.
 	clarity float64
 }
 
@@ -57,7 +57,9 @@ func measureShape(h *history, first span, words int) (s shape) {
 	// The median overlooks a rare click. Of the difference of two normal values, it is 0.95 of the deviation of one.
 	slices.Sort(changes)
 	swing /= float64(len(changes))
-	s.clarity = math.Pow(swing/(changes[len(changes)/2]/0.95+1e-4*swing+1e-9), 2)
+	if noise := changes[len(changes)/2] / 0.95; noise > 2e-4*swing { // clipping leaves none, however weak the signal
+		s.clarity = swing * swing / (noise * noise)
+	}
 	var fundamental, third complex128
 	scale := eighths / first.period / float64(words*wordBits/2)
 	for n, sum := range cycle {

@@ -56,7 +56,7 @@ type tones struct {
 
 // trainTones finds the tones around a centre, which is a sample, in words of a known pattern from the given span on.
 func trainTones(l link, p path, centre float64, first span, words int, pattern uint32) (t tones, ok bool) {
-	if p.fullTurn < 2 {
+	if !(p.fullTurn >= 2) { // silence gives no number at all
 		return t, false
 	}
 	from, to := sampleAt(first.start), sampleAt(first.at(float64(words*wordBits)))

@@ -6,7 +6,7 @@ import (
 )
 
 const (
-	lowestAudioRate = 16_000 // Hz
+	lowestAudioRate = 19_000 // Hz
 
 	// The channel filter passes both tones of a carrier that is near enough, and stops from about 9 kHz on. In Hz.
 	channelCutoff, channelSlope = 6300, 5800

@@ -13,7 +13,7 @@ import (
 )
 
 const (
-	lowestBandRate = 80_000 // Hz; what the front end leaves
+	lowestBandRate = 76_000 // Hz; what the front end leaves
 
 	lookBack    = 0.5   // s that can be played again
 	framePeriod = 0.048 // s between two looks at the spectrum
