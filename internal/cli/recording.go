@@ -119,11 +119,13 @@ func (f recordingFlags) chooseFormat(r *recording, head []byte, usual pocsag.For
 	return "", fmt.Errorf("%s is no WAV file, and its format is unknown; give --format s16le, cu8, cf32, multimon or pei", r.name)
 }
 
+const iqHint = "if it holds IQ, as SDR#, SDR++ and SDRangel record it, give --offset: the channel's frequency less the centre frequency, in Hz, even if that is 0"
+
 // decodeSignal returns at the end of the recording.
 func (r *recording) decodeSignal(emit func(pocsag.Event)) error {
-	heard, called, unreadable, advised := false, false, false, false
+	found, advised := map[pocsag.EventKind]bool{}, false
 	decoder, err := pocsag.NewDecoder(r.signal, func(e pocsag.Event) {
-		heard, called, unreadable = heard || e.Kind == pocsag.Heard, called || e.Kind == pocsag.Completed, unreadable || e.Kind == pocsag.Unreadable
+		found[e.Kind] = true
 		emit(e)
 		if advice := receivers.Correction(e.Call.Offset); advice != "" && !advised {
 			advised = true
@@ -133,42 +135,55 @@ func (r *recording) decodeSignal(emit func(pocsag.Event)) error {
 	if err != nil {
 		return usageError{err}
 	}
-	if r.live {
-		warned := false
-		for read := range source.Live(context.Background(), r, decoder) {
-			if err = read.End; err == nil && read.Trouble != nil && !warned {
-				warned = true
-				hint("%s: %v", r.name, read.Trouble)
-			}
-		}
-	} else if _, err = r.WriteTo(decoder); err == nil {
-		err = decoder.Close()
+	switch err := r.feed(decoder); {
+	case err != nil && r.mayBeIQ:
+		return fmt.Errorf("%s: %w; or, %s", r.name, err, iqHint)
+	case err != nil:
+		return fmt.Errorf("%s: %w", r.name, err)
+	case !found[pocsag.Completed]:
+		r.explainNoCall(found)
 	}
+	return nil
+}
+
+func (r *recording) feed(decoder *pocsag.Decoder) (err error) {
+	if !r.live {
+		if _, err := r.WriteTo(decoder); err != nil {
+			return err
+		}
+		return decoder.Close()
+	}
+	warned := false
+	for read := range source.Live(context.Background(), r, decoder) {
+		if err = read.End; err == nil && read.Trouble != nil && !warned {
+			warned = true
+			hint("%s: %v", r.name, read.Trouble)
+		}
+	}
+	if errors.Is(err, io.EOF) {
+		return nil
+	}
+	return err
+}
+
+func (r *recording) explainNoCall(found map[pocsag.EventKind]bool) {
 	rate := "the sample rate in its header"
 	if r.signal.Format != pocsag.WAV {
 		rate = fmt.Sprintf("the format (%s) and the sample rate (--rate %d)", r.signal.Format, r.signal.Rate)
 	}
-	const iqHint = "if it holds IQ, as SDR#, SDR++ and SDRangel record it, give --offset: the channel's frequency less the centre frequency, in Hz, even if that is 0"
-	failed := err != nil && !errors.Is(err, io.EOF)
-	if r.mayBeIQ && !failed && !called {
-		defer hint("%s is stereo and was read as audio; %s", r.name, iqHint)
-	}
 	switch {
-	case failed && r.mayBeIQ:
-		return fmt.Errorf("%s: %w; or, %s", r.name, err, iqHint)
-	case failed:
-		return fmt.Errorf("%s: %w", r.name, err)
-	case called:
 	case r.signal.Format == pocsag.Multimon:
 		hint(`%s has no call%s; looked for lines of multimon-ng such as "POCSAG1200: Address:  123450  Function: 0"`, r.name, r.onlyBaud())
-	case heard:
+	case found[pocsag.Heard]:
 		hint("%s has a POCSAG transmission but no call; if it should have one, check %s", r.name, rate)
-	case unreadable:
+	case found[pocsag.Unreadable]:
 		hint("%s has a POCSAG transmission, but too weak or too distorted for calls; sirene decode --reception shows its margin", r.name)
 	default:
 		hint("nothing in %s synchronised; check %s. Looked for a POCSAG preamble or sync word%s", r.name, rate, cmp.Or(r.onlyBaud(), " at 512, 1200 and 2400 bit/s"))
 	}
-	return nil
+	if r.mayBeIQ {
+		hint("%s is stereo and was read as audio; %s", r.name, iqHint)
+	}
 }
 
 func (r *recording) onlyBaud() string {

@@ -59,10 +59,10 @@ func (l *lock) assess() Reception {
 	switch {
 	case l.by == byTones:
 		r.Margin = marginAt(r.Quality, toneMargins)
-		if l.tones.bass == 0 {
+		if l.tones.bass == 0 && l.tones.snr() > 1 {
 			r.Offset, r.HasOffset = l.tones.carrier(), true
 		}
-	case l.by == byEqualiser || l.TwoLevel || l.slicer.droop > 0 || l.slicer.amplitude <= 0:
+	case l.by == byEqualiser || l.TwoLevel || l.slicer.droop > 0 || l.slicer.snr() < usableSNR/2:
 	case l.FullTurn > 0:
 		r.Offset, r.HasOffset = l.slicer.offset/l.clock.period/l.FullTurn*l.Rate, true
 	default:
