@@ -24,9 +24,8 @@ func (r Record) Findings() (findings []string) {
 			findings = append(findings, r.text("finding."+id, values...))
 		}
 	}
-	add(status.SwitchedOff != "", "switched-off", "why", r.cause(status.SwitchedOff))
-	if status.SwitchedOff != "" && status.OffSeconds > 0 {
-		findings[0] += " " + r.text("finding.until", "time", r.when(r.Written.Add(time.Duration(status.OffSeconds)*time.Second)))
+	if status.SwitchedOff != "" {
+		findings = append(findings, r.switchedOff())
 	}
 	for _, name := range slices.Sorted(maps.Keys(status.Faults)) {
 		fault := l.Fault(name, status.Faults[name])
@@ -39,7 +38,10 @@ func (r Record) Findings() (findings []string) {
 	if radio := status.Radio; radio != nil {
 		add(radio.Trouble != "" && status.Faults["radio"] == "", "radio", "why", r.cause(radio.Trouble))
 	}
-	add(status.POCSAG != nil && status.POCSAG.HeardSeconds == nil, "nothing-heard")
+	if p := status.POCSAG; p != nil {
+		add(p.HeardSeconds == nil && p.UnreadableSeconds == nil, "nothing-heard")
+		add(p.UnreadableSeconds != nil, "unreadable")
+	}
 	apart := status.Time.Sub(r.Written).Abs()
 	add(apart > clockTolerance, "clock", "time", textfile.FormatDuration(apart.Truncate(time.Minute)))
 	add(hasSiren && !r.has(config.RoleArm) && !r.has(config.RoleHeartbeat), "no-cut-off")
@@ -48,6 +50,17 @@ func (r Record) Findings() (findings []string) {
 		add(check.Done.IsZero(), "skipped", "what", plain.Text(check.What))
 	}
 	return findings
+}
+
+func (r Record) switchedOff() string {
+	text := r.text("finding.switched-off")
+	if why := (record.Record{Cause: r.Status.SwitchedOff}); why.Why() != "switched-off" {
+		text += " " + r.text("finding.because", "why", r.language().Cause(why))
+	}
+	if left := time.Duration(r.Status.OffSeconds) * time.Second; left > 0 {
+		text += " " + r.text("finding.until", "time", r.when(r.Written.Add(left)))
+	}
+	return text
 }
 
 func (r Record) cause(text string) string { return r.language().Cause(record.Record{Cause: text}) }
