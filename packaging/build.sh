@@ -7,7 +7,7 @@ umask 022
 
 binary() {
 	# GOARM=6 is for the Pi Zero and the first Pi.
-	CGO_ENABLED=0 GOOS=$1 GOARCH=$2 GOARM=6 go build -trimpath -o "$4" \
+	CGO_ENABLED=0 GOOS=$1 GOARCH=$2 GOARM=6 go build -trimpath -tags "${5-}" -o "$4" \
 		-ldflags "-s -w -X github.com/sirene/sirene/internal/version.release=$3" .
 }
 
@@ -17,7 +17,8 @@ deb() {
 	trap 'rm -rf "$root"' EXIT
 	chmod 755 "$root"
 
-	binary linux "${arch/armhf/arm}" "$version" "$root/usr/bin/sirene"
+	# The tag leaves the web server out.
+	binary linux "${arch/armhf/arm}" "$version" "$root/usr/bin/sirene" cabinet
 	while read -r from to; do install -D -m 644 "$from" "$root/$to"; done <<-LIST
 		packaging/sirene.service lib/systemd/system/sirene.service
 		packaging/sirene.rules lib/udev/rules.d/60-sirene.rules

@@ -69,6 +69,7 @@ cd "$work"
 check "the package installs" in_root --install 0.0.1.deb
 check "the binary says its version" says '^sirene 0\.0\.1 ' "$sirene" --version
 check "the binary is static" says 'CGO_ENABLED=0' go version -m "$sirene"
+check "the binary is the cabinet's build" says 'tags=cabinet' go version -m "$sirene"
 check "the demo runs outside the checkout" says fired "$sirene" demo
 check "systemd accepts the unit" unit_is_sound
 check "the unit is hardened" systemd-analyze security --offline=true --threshold=25 "$unit"

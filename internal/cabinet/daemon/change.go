@@ -220,7 +220,7 @@ func (d *daemon) switchWatchdog(path string, p backoff.Patience) error {
 	return nil
 }
 
-// leavePins closes the board of a change that is taken back, and leaves none of its pins at a level that nobody has confirmed.
+// leavePins closes the board of a change that is rolled back, and leaves none of its pins at a level that nobody has confirmed.
 func (d *daemon) leavePins(failed config.Board, old reconfigure.Checked) {
 	if !reflect.DeepEqual(failed, old.Config.Board) {
 		d.devices.closeBoard()

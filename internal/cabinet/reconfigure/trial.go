@@ -88,7 +88,7 @@ func (t Trial) MaySound() bool { return t.Polarity != nil || t.Reassigned != nil
 // Passed reports whether nothing is left to prove.
 func (t Trial) Passed() bool { return !t.Login && !t.MaySound() }
 
-// Strays sorts the outputs of a change that is taken back, and that the confirmed configuration will not drive.
+// Strays sorts the outputs of a change that is rolled back, and that the confirmed configuration will not drive.
 // A board may hold their level for good. Those that it has known go off by its polarity, and the others are let go.
 func Strays(confirmed Checked, changed config.Board) (off, release config.Board) {
 	off, release = changed, changed

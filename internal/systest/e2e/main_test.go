@@ -13,7 +13,7 @@ import (
 	"github.com/sirene/sirene/tetra"
 )
 
-func TestMain(m *testing.M) { harness.Main(m, 24) }
+func TestMain(m *testing.M) { harness.Main(m, 24, harness.CabinetBuild) }
 
 const (
 	boardSection = "[board]\ndriver = \"rig\"\nport = \"pins\"\n[output.siren]\nline = 17\n"

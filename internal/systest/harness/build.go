@@ -11,10 +11,14 @@ import (
 	"os/exec"
 	"path/filepath"
 	"strconv"
+	"strings"
 	"testing"
 
 	_ "github.com/sirene/sirene/internal/cli" // so that the test cache knows what the binary is made of
 )
+
+// CabinetBuild is the build tag of the board's packages.
+const CabinetBuild = "cabinet"
 
 var binary string
 
@@ -22,9 +26,9 @@ var binary string
 func Binary() string { return binary }
 
 // Build compiles sirene into a folder, static as it is shipped. Every cabinet runs that binary.
-func Build(dir string) error {
+func Build(dir string, tags ...string) error {
 	binary = filepath.Join(dir, "sirene")
-	build := exec.Command("go", "build", "-buildvcs=false", "-ldflags=-s -w", "-o", binary, "github.com/sirene/sirene")
+	build := exec.Command("go", "build", "-buildvcs=false", "-tags="+strings.Join(tags, ","), "-ldflags=-s -w", "-o", binary, "github.com/sirene/sirene")
 	build.Env = append(os.Environ(), "CGO_ENABLED=0")
 	if said, err := build.CombinedOutput(); err != nil {
 		return fmt.Errorf("sirene does not build: %w\n%s", err, said)
@@ -33,13 +37,13 @@ func Build(dir string) error {
 }
 
 // Main is the body of a TestMain. System tests mostly wait, so more of them than there are cores can run in parallel.
-func Main(m *testing.M, parallel int) {
+func Main(m *testing.M, parallel int, tags ...string) {
 	dir, err := os.MkdirTemp("", "sirene-systest-")
 	if err != nil {
 		log.Fatal(err)
 	}
 	defer func() { _ = os.RemoveAll(dir) }()
-	if err := errors.Join(flag.Set("test.parallel", strconv.Itoa(parallel)), Build(dir)); err != nil {
+	if err := errors.Join(flag.Set("test.parallel", strconv.Itoa(parallel)), Build(dir, tags...)); err != nil {
 		log.Panic(err)
 	}
 	m.Run()

@@ -18,7 +18,7 @@ func TestMain(m *testing.M) {
 	if mishap := os.Getenv(mishapVariable); mishap != "" {
 		runWithMishap(mishap)
 	}
-	harness.Main(m, 64)
+	harness.Main(m, 64, harness.CabinetBuild)
 }
 
 const (

@@ -1,6 +1,6 @@
 //go:build linux
 
-// Command daemon measures the real binary on pseudo-terminals, with audio being
+// Command daemon measures the board's build on pseudo-terminals, with audio being
 // decoded all the while. It fails if a figure misses its target.
 //
 //	go run ./internal/systest/bench/daemon [relay] [door] [radio] [year]
@@ -47,7 +47,7 @@ func run(wanted []string) (err error) {
 		return err
 	}
 	defer func() { err = errors.Join(err, os.RemoveAll(b.dir)) }()
-	if err := harness.Build(b.dir); err != nil {
+	if err := harness.Build(b.dir, harness.CabinetBuild); err != nil {
 		return err
 	}
 	fmt.Println("| figure | target | measured |\n| --- | --- | --- |")

@@ -90,7 +90,7 @@ func (b *bench) memory(c *cabinet) error {
 		return err
 	}
 	const mb = 1024 / 1e6
-	b.report("resident memory", "peak under 25 MB", peak*mb < 25, "%.1f MB, peak %.1f MB", now*mb, peak*mb)
+	b.report("resident memory", "peak under 20 MB", peak*mb < 20, "%.1f MB, peak %.1f MB", now*mb, peak*mb)
 	return nil
 }
 
