@@ -2,7 +2,6 @@ package daemon
 
 import (
 	"io/fs"
-	"os"
 	"strconv"
 	"strings"
 	"time"
@@ -18,7 +17,7 @@ const (
 )
 
 func (d *daemon) askClockChip(lastSaved time.Time) {
-	chip := os.DirFS("/sys/class/rtc/rtc0")
+	chip := d.machine.ClockChip()
 	ahead, vouches := clockChipVouches(chip, time.Now(), lastSaved)
 	if !vouches {
 		return
@@ -39,7 +38,7 @@ func (d *daemon) askClockChip(lastSaved time.Time) {
 }
 
 func (d *daemon) watchClock() {
-	if kernelVouches() {
+	if d.machine.KernelVouches() {
 		d.handle(station.ClockTrusted{By: "the kernel's time synchronisation", Synchronised: true})
 	}
 }

@@ -68,7 +68,20 @@ func (f folder) stateDir() string   { return filepath.Join(f.path, "state") }
 
 func (f folder) remove() error {
 	f.unlock()
-	return os.RemoveAll(f.path)
+	return removeTree(f.path)
+}
+
+// removeTree is os.RemoveAll by the older calls of Windows, since Wine 8 lacks the one that that uses.
+func removeTree(path string) (err error) {
+	entries, _ := os.ReadDir(path) // if it cannot be read, its removal tells
+	for _, entry := range entries {
+		if inner := filepath.Join(path, entry.Name()); entry.IsDir() {
+			err = errors.Join(err, removeTree(inner))
+		} else {
+			err = errors.Join(err, os.Remove(inner))
+		}
+	}
+	return errors.Join(err, os.Remove(path))
 }
 
 // removeAbandoned clears up after sandboxes that were killed. What it cannot remove is another user's.

@@ -286,8 +286,8 @@ func TestNoNameInAConfigurationReachesThisComputer(t *testing.T) {
 		status = v.do(service.Request{Command: "status"}).Status
 		return status.POCSAG.HeardSeconds != nil
 	})
-	if _, err := os.Stat(ran); err == nil || status.Sensors["temperature"] != "23.5 °C" {
-		t.Errorf("%v, %v", err, status.Sensors)
+	if _, err := os.Stat(ran); err == nil || status.Sensors["temperature"] != "23.5 °C" || status.ClockProof != "the clock chip" {
+		t.Errorf("%v, %+v", err, status)
 	}
 }
 
