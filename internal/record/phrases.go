@@ -7,6 +7,9 @@ var Causes = Phrases{
 	{"send-retry", "{why}; it will be tried again"},
 	{"self-test-failed", "failed: {faults}"},
 	{"started-without", "the cabinet has started without it: {why}"},
+	{"rolled-back-not-stored", "{why}, so it is rolled back to {old}, but not yet on the disk"},
+	{"rolled-back", "{why}, so it is rolled back to {old}"},
+	{"rollback-failed", "{why}, and the rollback has failed: {detail}"},
 	{"rolled-back", "{why}, so {old} is back"},
 	{"rolled-back-not-stored", "{why}, so {old} is back, but not yet on the disk"},
 	{"rollback-failed", "{why}, and going back has failed: {detail}"},
@@ -145,6 +148,9 @@ var Causes = Phrases{
 	{"no-coverage", "no transmission for {time}; {_}"},
 	{"no-path", "no path is left by which an alarm could arrive"},
 	{"output-cut-off", "output {output} was still on after {time}, and the board has cut it off"},
+	{"no-such-chip", "there is no GPIO chip {chip}; {_}"},
+	{"no-such-line", "{chip} has no line {line}; {_}"},
+	{"receiver-unplugged", "the receiver is unplugged"},
 	{"chip-gone", "GPIO chip {chip} has gone"},
 	{"disk-unwritable", "{folder} cannot be written: {_}"},
 	{"disk-stalled", "the disk does not finish a write"},
@@ -178,6 +184,8 @@ var Causes = Phrases{
 	{"no-login", "nobody logged in within {time}"},
 	{"not-kept", "nobody confirmed the new {_} within {time}"},
 	{"stop-ordered", "stop was ordered"},
+	{"config-taken-up", "loaded {new} from the disk, in place of {old}"},
+	{"config-rolled-back", "a change was cut short or not confirmed, so it is rolled back"},
 	{"config-rolled-back", "a change was cut short or not confirmed, so the old configuration is back"},
 }
 

@@ -97,7 +97,7 @@ func (s *Station) doubtClock(told time.Time) {
 // unproven clock, and steers a proven one, which would otherwise drift out of the window within a year.
 func (s *Station) followMessage(sent time.Time) {
 	c := &s.clock
-	s.faults.staleCall, s.out.SaveState = "", true
+	s.faults.staleCall, s.out.SaveState, c.refusedBehind = "", true, 0
 	off, since := sent.Sub(c.now()), max(c.now().Sub(c.CheckedAt), 0)
 	limit := min(time.Duration(worstDrift*float64(since))+min(since, time.Hour)/(time.Hour/steerAlways), s.cfg.POCSAG.Calls.Window/2)
 	switch step := min(max(off, -limit), limit); {
@@ -127,7 +127,7 @@ func (s *Station) setClock(to time.Time, by string) {
 	c := &s.clock
 	change := to.Sub(c.now())
 	c.moveTo(to)
-	c.provenBy, c.Latest = by, time.Time{}
+	c.provenBy, c.Latest, c.refusedBehind = by, time.Time{}, 0
 	s.faults.staleCall = ""
 	s.out.SaveState = true
 	s.note(record.Record{Event: record.Clock, Source: by, Cause: "set, a change of " + change.Round(time.Second).String()})

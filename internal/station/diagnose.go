@@ -80,7 +80,7 @@ func (s *Station) diagnosePins(f *findings) {
 			verdict := s.engine.Contactor()
 			dead := verdict == siren.Dead || verdict != siren.Follows && s.faults.stands(faultSiren)
 			stuck := verdict == siren.Stuck || (!p.known || p.high) && s.faults.stands(faultContactor)
-			f.add(dead, faultSiren, feedback.Unavailable, "the confirm input did not follow the last run; mend it and run a program")
+			f.add(dead, faultSiren, feedback.Unavailable, "the confirm input did not follow the last run; repair it and run a program")
 			f.add(stuck, faultContactor, feedback.Unavailable, "the confirm input is closed although no program sounds")
 		default:
 			f.add(p.trigger.Stuck() || !p.known && s.faults.stands(p.fault), p.fault, feedback.Unavailable, "the contact is stuck closed")

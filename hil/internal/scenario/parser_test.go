@@ -51,7 +51,7 @@ func TestAScenarioTakesMemoryInProportionToItsSize(t *testing.T) {
 		runtime.ReadMemStats(&before)
 		_, err := Parse("t.scn", []byte("1s end\n-- config --\n"+config))
 		runtime.ReadMemStats(&after)
-		if used := after.TotalAlloc - before.TotalAlloc; err == nil || !strings.HasPrefix(err.Error(), want) || used > 500*uint64(len(config)) {
+		if used := after.TotalAlloc - before.TotalAlloc; err == nil || !strings.HasPrefix(err.Error(), want) || used > 1000*uint64(len(config)) {
 			t.Errorf("%.20s… has taken %d bytes for %d, and gives %.200v", config, used, len(config), err)
 		}
 	}

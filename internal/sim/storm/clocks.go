@@ -111,7 +111,7 @@ func (w *world) timeCommand() {
 		told = told.Add(2 * time.Hour)
 	case kind == "two days old" && w.Status().ClockProof != "": // an unproven clock has no defence (docs/security.md)
 		stamp = stamp.Add(-48 * time.Hour)
-		told = stamp
+		told, w.needsTechnician = stamp, true // two of them are a fault
 	default:
 		w.clockTouchedAt = w.Now()
 		w.lowerMarks(told)
