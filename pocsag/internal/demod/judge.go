@@ -8,7 +8,7 @@ import (
 
 // The greatest chance of being wrong with which a word is accepted.
 const (
-	addressDoubt = 1e-4
+	addressDoubt = 8e-5
 	otherDoubt   = 1e-2
 )
 

@@ -182,6 +182,9 @@ func (s *sweep) summary(levels []float64, tallies []tally) string {
 		needs = fmt.Sprintf("holds up to %+.1f dB", level)
 	} else if reached {
 		needs = fmt.Sprintf("%.1f dB", level)
+		if level == levels[0] {
+			needs += " or less"
+		}
 	}
 	return fmt.Sprintf("%s | %d in %d", needs, phantoms, sent)
 }
