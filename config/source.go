@@ -76,7 +76,7 @@ func agreedFormat(t *table, output receivers.Output, format pocsag.Format) pocsa
 		return format
 	}
 	if given := t.get("format"); given.given() {
-		t.warn(given.line, "format is %q, but %s writes %q, which is used instead; mend one of them", format, output.Program, output.Format)
+		t.warn(given.line, "format is %q, but %s writes %q, which is used instead; correct one of them", format, output.Program, output.Format)
 	}
 	return output.Format
 }
@@ -113,7 +113,7 @@ func readRate(t *table, s *pocsag.Signal, output receivers.Output) {
 	case unusable != nil:
 		t.warn(t.get("command").line, "rate is %d, but %s writes %d samples a second, so no call is heard: %v", s.Rate, output.Program, output.Rate, unusable)
 	case rate.given():
-		t.warn(rate.line, "rate is %d, but %s writes %d samples a second, which is used instead; remove rate, or mend the command", s.Rate, output.Program, output.Rate)
+		t.warn(rate.line, "rate is %d, but %s writes %d samples a second, which is used instead; remove rate, or correct the command", s.Rate, output.Program, output.Rate)
 		fallthrough
 	default:
 		s.Rate = output.Rate

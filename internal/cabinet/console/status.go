@@ -23,6 +23,9 @@ func statusText(s *service.Status) string {
 	}
 	row("version", s.Version)
 	row("config", "sha256 "+s.Checksum)
+	if s.KeysChecksum != "" {
+		row("keys", "sha256 "+s.KeysChecksum)
+	}
 	proof := "unproven"
 	if s.ClockProof != "" {
 		proof = "confirmed by " + s.ClockProof

@@ -23,7 +23,7 @@ func commandFeeder(cfg *config.POCSAG) (feeder, error) {
 		name, _ = filepath.Abs(filepath.Join(cfg.Dir, name)) // if that fails, so does LookPath
 	}
 	if _, err := exec.LookPath(name); err != nil {
-		return feeder{}, fmt.Errorf("the POCSAG command %q cannot be run; install it, or mend command under [pocsag]", cfg.Command[0])
+		return feeder{}, fmt.Errorf("the POCSAG command %q cannot be run; install it, or correct command under [pocsag]", cfg.Command[0])
 	}
 	return feeder{
 		grace: 3 * time.Second,
