@@ -95,7 +95,7 @@ type helpCommand struct {
 
 // Run ends the process in Parse, as --help does.
 func (h helpCommand) Run(line *kong.Context) error {
-	if _, err := line.Kong.Parse(append(h.Command, "--help")); err != nil {
+	if _, err := line.Parse(append(h.Command, "--help")); err != nil {
 		return usagef("%w (sirene help lists the commands)", err)
 	}
 	return nil

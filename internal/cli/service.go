@@ -3,6 +3,7 @@ package cli
 import (
 	"cmp"
 	"context"
+	"errors"
 	"os"
 	"strconv"
 	"strings"
@@ -92,6 +93,8 @@ func (c *serviceCommand) order(r service.Request) error {
 
 func (c *serviceCommand) show(r service.Response, err error) error {
 	switch {
+	case errors.Is(err, service.ErrUnknownCommand):
+		return errors.New("the cabinet's software is older than this command; upgrade the cabinet")
 	case err != nil:
 		return err
 	case !c.JSON:

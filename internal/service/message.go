@@ -5,6 +5,7 @@ import (
 	"compress/flate"
 	"encoding/json"
 	"io"
+	"sync"
 
 	"github.com/sirene/sirene/internal/record"
 	"github.com/sirene/sirene/internal/station"
@@ -67,11 +68,19 @@ type Status struct {
 	KeysChecksum string `json:"keys_sha256,omitempty"` // of the keys file, if there is one
 }
 
+// A compressor takes a megabyte, and the page asks for the status all the time.
+var compressors = sync.Pool{New: func() any {
+	w, _ := flate.NewWriter(nil, flate.BestSpeed) // the level is sound
+	return w
+}}
+
 // Pack returns the response as it is sent.
 func (r Response) Pack() []byte {
 	var packed bytes.Buffer
-	// Neither the level nor a write to memory can fail, and every field has a JSON form.
-	w, _ := flate.NewWriter(&packed, flate.BestSpeed)
+	// A write to memory cannot fail, and every field has a JSON form.
+	w := compressors.Get().(*flate.Writer)
+	defer compressors.Put(w)
+	w.Reset(&packed)
 	_ = json.NewEncoder(w).Encode(r)
 	_ = w.Close()
 	return packed.Bytes()

@@ -106,7 +106,7 @@ func (d *daemon) commit(old reconfigure.Checked) error {
 	d.remember()
 	if err := reconfigure.Commit(d.home.Path); err != nil {
 		d.revert(old, "the new one cannot be stored", false)
-		return fmt.Errorf("%s; the old configuration is back", writeFailure("the configuration", err))
+		return fmt.Errorf("%s; the change is rolled back", writeFailure("the configuration", err))
 	}
 	return nil
 }
@@ -128,14 +128,14 @@ func (d *daemon) revert(old reconfigure.Checked, why string, maySound bool) {
 	for errors.Is(err, errStillBusy) {
 		err = d.applyWhenIdle(context.Background(), func(string) {}, back)
 	}
-	cause := why + ", so " + checksum(old.Files) + " is back"
+	cause := why + ", so it is rolled back to " + checksum(old.Files)
 	if diskErr := reconfigure.Rollback(d.home.Path, old.Files); diskErr != nil {
 		old.Failure = reconfigure.OnCopy("a change was not confirmed, and " + writeFailure("the old file", diskErr))
 		d.running.Store(&old)
 		cause += ", but not yet on the disk"
 	}
 	if d.remember(); err != nil {
-		cause = why + ", and going back has failed: " + err.Error()
+		cause = why + ", and the rollback has failed: " + err.Error()
 	}
 	d.noteChange(cause)
 }

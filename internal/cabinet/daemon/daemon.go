@@ -12,6 +12,7 @@ import (
 	"math/rand/v2"
 	"os"
 	"runtime"
+	"runtime/debug"
 	"sync/atomic"
 	"time"
 
@@ -29,7 +30,11 @@ import (
 	"github.com/sirene/sirene/internal/version"
 )
 
-const eventQueue = 256
+const (
+	eventQueue = 256
+	// The live heap is so small that Go's usual 100 would let garbage take 4 MB, of the 20 MB that the daemon may have.
+	gcPercent = 50
+)
 
 type daemon struct {
 	machine Machine
@@ -65,6 +70,9 @@ func Run(ctx context.Context, configPath, stateDir string, logTo io.Writer) erro
 	}
 	// With a second thread, the kernel can put the control loop ahead of a password hash on one core too.
 	runtime.GOMAXPROCS(max(runtime.GOMAXPROCS(0), 2))
+	if os.Getenv("GOGC") == "" {
+		debug.SetGCPercent(gcPercent)
+	}
 	return Setup{Machine: host{}, ConfigPath: configPath, StateDir: stateDir, Log: logTo}.Run(ctx)
 }
 
@@ -117,7 +125,7 @@ func (s Setup) Run(ctx context.Context) error {
 		d.log.Warn().Msg(warning.String())
 	}
 	if found.RolledBack {
-		d.note(record.Config, "a change was cut short or not confirmed, so the old configuration is back")
+		d.note(record.Config, "a change was cut short or not confirmed, so it is rolled back")
 	}
 
 	stopRecovery := d.startRecovery()

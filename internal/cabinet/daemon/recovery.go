@@ -97,7 +97,7 @@ func (r *recovery) look() {
 func (r *recovery) adopt(running, next reconfigure.Checked) {
 	switch err := r.applyIfIdle(station.Tick{}, func() error { return r.apply(next, patience{backoff.Strict, backoff.Unlimited}) }); {
 	case err == nil:
-		r.Do(station.Note{Event: record.Config, Cause: "took up " + checksum(next.Files) + " from the disk, in place of " + checksum(running.Files)})
+		r.Do(station.Note{Event: record.Config, Cause: "loaded " + checksum(next.Files) + " from the disk, in place of " + checksum(running.Files)})
 		r.remember()
 	case !errors.Is(err, errStillBusy):
 		r.retryAt = time.Now().Add(retryPins)

@@ -150,7 +150,8 @@ func TestWhichEntriesAreOfThePresentConfiguration(t *testing.T) {
 		0: nil,
 		1: {"sirene 1.0, configuration aa", "not applied: port x does not exist", "sirene 1.1, configuration aa"},
 		2: {"sirene 1.0, configuration bb", "sirene 1.0, configuration aa"}, // edited on the board
-		3: {"applied aa in place of bb", "applied cc in place of aa", "stop was ordered, so aa is back"},
+		3: {"applied aa in place of bb", "applied cc in place of aa", "stop was ordered, so it is rolled back to aa"},
+		5: {"applied aa in place of bb", "confirmed", "confirmed", "applied cc in place of aa", "stop was ordered, so aa is back"}, // as the first release wrote it
 		4: {"applied aa in place of bb", "confirmed", "confirmed", "applied aa in place of aa, with new keys", "applied aa in place of aa"},
 	} {
 		var changes []record.Record

@@ -97,7 +97,7 @@ func TestAReadOnlyCardLeavesNoUnconfirmedPolarityRunning(t *testing.T) {
 		"a power cut": func(*harness.Fixture) {},
 		"stop":        func(c *harness.Fixture) { c.OK("service", "stop"); c.PinsText.Await(c.T, off) },
 		"keep": func(c *harness.Fixture) {
-			c.Fails("read-only file system; the old configuration is back", "service", "keep")
+			c.Fails("read-only file system; the change is rolled back", "service", "keep")
 			c.PinsText.Await(c.T, off)
 		},
 	} {
