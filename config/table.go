@@ -7,6 +7,7 @@ import (
 	"strconv"
 	"strings"
 	"time"
+	"unicode/utf8"
 
 	"github.com/agnivade/levenshtein"
 	"github.com/pelletier/go-toml/v2/unstable"
@@ -84,7 +85,7 @@ func (t *table) list(key string) []*table {
 	return tables
 }
 
-var validName = regexp.MustCompile(`^[\pL\d_-]{1,32}$`)
+var validName = regexp.MustCompile(`^[\pL\d_-]+$`) // with a count, it would compile to a megabyte
 
 // named calls read for each section [key.NAME].
 func (t *table) named(key string, limit int, read func(name string, t *table)) {
@@ -97,7 +98,7 @@ func (t *table) named(key string, limit int, read func(name string, t *table)) {
 			return
 		case v.kind != unstable.Table:
 			t.fail(v.line, "[%s] needs a name; write [%s.NAME] above this line", key, key)
-		case !validName.MatchString(name):
+		case !validName.MatchString(name) || utf8.RuneCountInString(name) > 32:
 			t.fail(v.line, "%s is no name; use up to 32 letters, digits, - and _", quoted(name))
 		default:
 			section := v.table(key + "." + name)

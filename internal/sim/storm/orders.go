@@ -110,16 +110,26 @@ func (c *checker) sounded(rec record.Record, reply uint16) {
 			c.fail("%s is answered %d, and the siren's fault contact says otherwise", o.source, reply)
 		}
 	default:
-		i := slices.IndexFunc(c.runs, func(r *run) bool { return c.isTwin(r, o) && r.ending != stopped })
-		if i < 0 || !o.merged {
+		if r = c.joinTwin(o, func(r *run) bool { return r.ending != stopped }); r == nil || !o.merged {
 			c.fail("%s is said to have fired, and no contact has closed for it or for its twin, or that was stopped", o.source)
 			return
 		}
-		r = c.runs[i]
-		r.orders = append(r.orders, o)
 	}
 	o.stage, o.run, c.lastFired[o.program] = sounding, r, max(c.lastFired[o.program], c.now()+r.length())
 	c.owe(o, reply)
+}
+
+// joinTwin returns the newest run that can be an order's twin. Where there are several, it cannot be seen which the cabinet has taken.
+func (c *checker) joinTwin(o *order, fits func(*run) bool) (twin *run) {
+	twins := slices.DeleteFunc(slices.Clone(c.runs), func(r *run) bool { return !c.isTwin(r, o) || !fits(r) })
+	for _, twin = range twins {
+		if len(twins) == 1 {
+			twin.orders = append(twin.orders, o)
+		} else {
+			twin.mayHave = append(twin.mayHave, o)
+		}
+	}
+	return twin
 }
 
 func (c *checker) isTwin(r *run, o *order) bool {
@@ -130,13 +140,14 @@ func (c *checker) isTwin(r *run, o *order) bool {
 func (c *checker) refused(o *order, cause string) {
 	others := slices.DeleteFunc(slices.Clone(c.orders), func(other *order) bool { return other.stage != waiting })
 	sameCode := func(other *order) bool { return other.source == o.source || o.code != "" && other.code == o.code }
-	twin := slices.IndexFunc(c.runs, func(r *run) bool { return c.isTwin(r, o) && r.ending != 0 })
+	locksOut := func(r *run) bool {
+		return c.mayHold(r) && slices.ContainsFunc(slices.Concat(r.orders, r.mayHave), sameCode)
+	}
 	switch {
 	case strings.Contains(cause, "queue is full") && len(others) >= c.queue:
-	case strings.Contains(cause, "was stopped") && twin >= 0:
-		c.runs[twin].orders = append(c.runs[twin].orders, o)
+	case strings.Contains(cause, "was stopped") && c.joinTwin(o, func(r *run) bool { return r.ending != 0 }) != nil:
 	case strings.Contains(cause, "is waiting") && slices.ContainsFunc(others, sameCode):
-	case strings.Contains(cause, "started") && slices.ContainsFunc(c.runs, func(r *run) bool { return c.mayHold(r) && slices.ContainsFunc(r.orders, sameCode) }):
+	case strings.Contains(cause, "started") && slices.ContainsFunc(c.runs, locksOut):
 	default:
 		c.fail("%s has been refused with %q, which is not so", o.source, cause)
 	}

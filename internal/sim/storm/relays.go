@@ -38,6 +38,7 @@ type run struct {
 	heard              time.Duration // how long its contact has been closed
 	ending             ending
 	orders             []*order // the first started it
+	mayHave            []*order // twins of this run or of another
 }
 
 func newRelays() relays {
