@@ -1,0 +1,115 @@
+package page
+
+import (
+	"errors"
+	"regexp"
+	"strings"
+
+	"github.com/sirene/sirene/internal/laptop/link"
+	"github.com/sirene/sirene/internal/plain"
+	"github.com/sirene/sirene/internal/record"
+	"github.com/sirene/sirene/internal/service"
+)
+
+// notice tells how something that the technician did has turned out.
+type notice struct {
+	Tone    tone
+	Text    string
+	Details []string
+}
+
+func (r *request) good(id string, values ...any) *notice {
+	return &notice{Tone: good, Text: r.text("done."+id, values...)}
+}
+
+func (r *request) bad(id string, values ...any) *notice {
+	return &notice{Tone: bad, Text: r.text("error."+id, values...)}
+}
+
+// troubles names the message for each error of the cable and the cabinet.
+var troubles = []struct {
+	err error
+	id  string
+}{
+	{service.ErrNoAnswer, "no_answer"}, {service.ErrUnreadable, "unreadable"}, {service.ErrNotSirene, "not_sirene"},
+	{service.ErrPortBusy, "port_busy"}, {service.ErrPortGone, "port_gone"}, {service.ErrPortDenied, "port_denied"}, {service.ErrNotSerial, "not_serial"},
+	{service.ErrWrongPassword, "wrong_password"}, {service.ErrBadPassword, "bad_password"}, {service.ErrUnknownCommand, "too_old"},
+	{service.ErrLoggedOut, "logged_out"}, {link.ErrNotConnected, "not_connected"},
+}
+
+func trouble(err error) (id string) {
+	for _, t := range troubles {
+		if errors.Is(err, t.err) {
+			return t.id
+		}
+	}
+	return ""
+}
+
+var waitTime = regexp.MustCompile(`\b\d[\dms]*s\b`)
+
+// failure says why a request has failed.
+func (r *request) failure(err error) *notice {
+	id, text := trouble(err), err.Error()
+	failedTest, isTest := strings.CutPrefix(text, "the self-test ")
+	notStarted, isStart := strings.CutPrefix(text, "not started: ")
+	switch {
+	case !link.IsRefusal(err) && !errors.Is(err, link.ErrNotConnected):
+		return r.bad("line_lost")
+	case errors.Is(err, service.ErrTooManyTries):
+		return r.bad("too_many_tries", "time", waitTime.FindString(text))
+	case id != "":
+		return r.bad(id)
+	case isTest:
+		return r.bad("selftest", "why", r.language.Cause(record.Record{Cause: failedTest}))
+	case isStart:
+		return r.bad("not_started", "why", r.language.Cause(record.Record{Cause: notStarted}))
+	}
+	n := r.bad("refused")
+	if errors.Is(err, service.ErrCabinetPort) {
+		n = r.bad("cabinet_port")
+	}
+	n.Details = r.problems(strings.Split(text, "\n"))
+	return n
+}
+
+// knownProblems are the cabinet's English words that a technician is likely to meet, by their message under page.problem.
+var knownProblems = map[string]*regexp.Regexp{
+	"unprotected":   regexp.MustCompile(`^anyone with a transmitter can start the siren on RIC (\d+)`),
+	"clear":         regexp.MustCompile(`^a password travels in the clear.* RIC (\d+)`),
+	"mixed":         regexp.MustCompile(`^in mixed operation.* RIC (\d+)`),
+	"repeater":      regexp.MustCompile(`^RIC (\d+) is a multiple of 8`),
+	"no_key":        regexp.MustCompile(`^RIC (.+) has no (?:key|password)`),
+	"test_key":      regexp.MustCompile(`^this is a published test key`),
+	"short":         regexp.MustCompile(`^so short a password`),
+	"no_monitor":    regexp.MustCompile(`^nobody hears of sabotage`),
+	"no_address":    regexp.MustCompile(`^nothing can start a program`),
+	"district_test": regexp.MustCompile(`^the district test is missing`),
+	"two_programs":  regexp.MustCompile(`^(?:RIC|sub-address) (\d+).* has two programs`),
+	"polarity":      regexp.MustCompile(`^WARNING: output (.+) changes its level`),
+	"reassigned":    regexp.MustCompile(`^WARNING: line (\d+) has driven`),
+	"no_previous":   regexp.MustCompile(`no (?:previous|earlier) configuration`),
+	"no_trial":      regexp.MustCompile(`^no change of a pin or its polarity is on trial`),
+}
+
+var problemPlace = regexp.MustCompile(`^\S*?([^/\\\s]+\.toml)(?::(\d+))?: (?:warning: )?`)
+
+// problems words the lines of a configuration's check. Those that it does not know stay in English.
+func (r *request) problems(lines []string) (worded []string) {
+	for _, line := range lines {
+		place := ""
+		if m := problemPlace.FindStringSubmatch(line); m != nil {
+			if line = line[len(m[0]):]; m[2] != "" {
+				place = " " + r.text("problem.place", "file", m[1], "line", m[2])
+			}
+		}
+		for id, pattern := range knownProblems {
+			if m := pattern.FindStringSubmatch(line); m != nil {
+				line = r.text("problem."+id, "value", m[len(m)-1])
+				break
+			}
+		}
+		worded = append(worded, plain.Text(line+place))
+	}
+	return worded
+}
