@@ -7,15 +7,16 @@ VERSION := $(VERSION)
 
 BOARDS  := arm64 armhf amd64
 LAPTOPS := windows-amd64 darwin-arm64 darwin-amd64 linux-amd64
-NEEDED  := qemu-system-x86 systemd udev gcc libc6-dev git binutils libelf1 xz-utils cpio fakeroot
+NEEDED  := qemu-system-x86 systemd udev gcc libc6-dev git binutils libelf1 xz-utils cpio fakeroot chromium fonts-dejavu-core
+WINE    := wine wine64 gcc-mingw-w64-x86-64-win32
 KILLS   ?= 200
 
-.PHONY: help deps dist check-package kernel-test soak bench clean
+.PHONY: help deps dist check-package kernel-test wine-deps wine-test soak bench clean
 
 help: ## this list
 	@sed -n 's/^\([a-z-]*\):.*## /\1\t/p' Makefile | expand -t 16
 
-deps: ## install what the other targets need (as root)
+deps: ## install what the other targets need, but wine-test (as root)
 	apt-get -qq update
 	DEBIAN_FRONTEND=noninteractive apt-get -qq install --no-install-recommends $(NEEDED)
 
@@ -30,6 +31,12 @@ check-package: ## install, upgrade and remove the package in a temporary root
 
 kernel-test: ## run the packaged binary on a real kernel under QEMU
 	go test -tags kernel -count=1 -parallel 3 -timeout 2h -v ./internal/systest/kernel $(ARGS)
+
+wine-deps: ## install what wine-test needs (as root)
+	$(MAKE) deps NEEDED='$(WINE)'
+
+wine-test: ## have the Windows binary serve the sandbox under Wine
+	go test -tags wine -count=1 -v ./internal/systest/wine $(ARGS)
 
 soak: ## kill the daemon under traffic, KILLS times
 	go test -count=1 -v -run 'TestKills$$' ./internal/systest/soak -kills $(KILLS) $(ARGS)
