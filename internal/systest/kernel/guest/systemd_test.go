@@ -83,6 +83,14 @@ func (a appliance) commission(t *testing.T) {
 	if read(t, "/etc/sirene/sirene.toml") != read(t, "/appliance.toml") {
 		t.Fatal("the configuration has not been stored")
 	}
+	// From within systemd's sandbox, and without disturbing the ports that are in use.
+	devices := service(t, "devices")
+	for _, want := range []string{"pi-header (/dev/tty", "used by [service]", "/dev/ttyUSB0", "used by [tetra]", "chip  gpiochip0 ("} {
+		if !strings.Contains(devices, want) {
+			t.Errorf("no %q among the devices:\n%s", want, devices)
+		}
+	}
+	t.Log(devices)
 	a.alarms(t)
 }
 
