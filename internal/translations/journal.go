@@ -55,7 +55,7 @@ func (l Language) source(source string) string {
 func (l Language) Details(r record.Record) string {
 	var parts []string
 	if r.On != nil {
-		parts = append(parts, l.Text("details."+record.OnOff(*r.On), "output", r.Output))
+		parts = append(parts, l.Text("details."+record.OnOff(*r.On), "output", l.textOr("output."+r.Output, r.Output)))
 	}
 	if r.Code != 0 {
 		parts = append(parts, l.Code(r.Code))
