@@ -3,12 +3,16 @@
 package browser
 
 import (
+	"os"
+	"path/filepath"
 	"strings"
 	"testing"
 	"time"
 
 	"github.com/chromedp/chromedp"
 	"github.com/chromedp/chromedp/kb"
+
+	"github.com/sirene/sirene/internal/systest/harness"
 )
 
 const (
@@ -136,7 +140,7 @@ func tryEverything(b tab) {
 	b.click("#world-cable")
 	b.sees("#lost", "")
 	b.click("#world-page")
-	b.do(chromedp.KeyEvent(kb.Escape))
+	b.click("#stop")
 	b.sees("#notice", "NICHT erreicht")
 	b.click("#world-cable")
 	b.sees("#alarm-POCSAG.good", "Feueralarm")
@@ -226,6 +230,9 @@ func TestAWrongPolarityIsRolledBackByStop(t *testing.T) {
 	b.sees("#trial", "Ist alles still")
 	b.sees("#relays li.on", "Sirenenrelais")
 	b.pictures("trial")
+	b.ask(`document.getElementById("stop").addEventListener("click", () => window.stopped = true)`)
+	b.do(chromedp.KeyEvent(kb.Escape)) // counts only while a program sounds
+	b.until("!window.stopped")
 	b.click("#stop")
 	b.sees("#relays li:not(.on)", "Sirenenrelais")
 	b.until(`!document.getElementById("trial")`)
@@ -240,4 +247,18 @@ func TestAWrongPolarityIsRolledBackByStop(t *testing.T) {
 	b.sees(".difference .added", "# umgeklemmt")
 	b.sees(".facts.removed", "GPIO 17")
 	b.pictures("editor-send")
+
+	keys := filepath.Join(t.TempDir(), "keys.toml")
+	harness.Check(t, os.WriteFile(keys, []byte("[[key]]\nric = 123450\nfunction = \"B\"\nkey = \""+secretKey+"\"\n"), 0o600))
+	b.visit("/config")
+	b.do(chromedp.SetUploadFiles(chromedp.CSS("#file"), []string{keys}))
+	b.follow("#next")
+	b.sees("#notice", "Das sieht nach Schlüsseln aus")
+	showsNoKey(b)
+	b.do(chromedp.SetUploadFiles(chromedp.CSS("#keys"), []string{keys}))
+	b.follow("#next")
+	b.sees("main .bad", "Für RIC 123450 A fehlt der Schlüssel")
+	b.until(`!document.getElementById("send")`)
+	b.pictures("refused")
+	showsNoKey(b)
 }

@@ -1,4 +1,4 @@
-// Checks answers as they are typed, sends some forms without leaving the screen, and makes Esc stop the siren.
+// Checks answers as they are typed, sends some forms without leaving the screen, and makes Esc stop a sounding siren.
 "use strict";
 
 const checkAfter = 250; // ms without a keystroke
@@ -37,9 +37,10 @@ document.addEventListener("submit", async (event) => {
 window.addEventListener("pageshow", () => document.querySelector(".busy")?.classList.remove("busy"));
 
 document.addEventListener("keydown", (event) => {
-  // In these controls Esc closes a list or a calendar, and must not end a real alarm.
+  // People also press Esc to close things. It must not drop an alarm that nobody has heard yet.
+  const sounding = document.getElementById("site").dataset.state === "sounding";
   const closesSomething = event.target.matches("select, [list], [type^=date], [type=search]");
-  if (event.key === "Escape" && !event.repeat && !closesSomething) document.getElementById("stop").click();
+  if (event.key === "Escape" && !event.repeat && sounding && !closesSomething) document.getElementById("stop").click();
 });
 
 const checked = document.querySelector("form[data-check]");
