@@ -38,7 +38,7 @@ func (w *world) callout() {
 		switch {
 		case last == nil:
 		case last.interrupted: // the repeat is the remedy
-			o.optional = w.check.boardLost || last.whileOff
+			o.optional = w.check.boardLost || last.unsure
 		case w.check.clockDoubtful && w.check.bootAt > last.at: // the cabinet may take the repeat window for past
 			o.optional = true
 		default:

@@ -43,7 +43,7 @@ type order struct {
 	merged      bool
 	run         *run
 	interrupted bool // a restart or a failed board has kept it from running to its end
-	whileOff    bool // and the siren may have been switched off as well
+	unsure      bool // or it may not: the siren was perhaps switched off anyway, or it has merged with a finished run
 }
 
 func (c *checker) ordered(o order) *order {
@@ -126,7 +126,7 @@ func (c *checker) joinTwin(o *order, fits func(*run) bool) (twin *run) {
 		if len(twins) == 1 {
 			twin.orders = append(twin.orders, o)
 		} else {
-			twin.mayHave = append(twin.mayHave, o)
+			twin.mayHave, o.unsure = append(twin.mayHave, o), true
 		}
 	}
 	return twin
@@ -172,7 +172,7 @@ func (c *checker) notFired(rec record.Record) {
 		c.fail("%s is said not to have fired, and is no open order", rec.Source)
 		return
 	case strings.Contains(rec.Cause, "board") && c.boardLost:
-		o.interrupted, o.whileOff = true, c.mayBeOff()
+		o.interrupted, o.unsure = true, c.mayBeOff()
 	case strings.Contains(rec.Cause, "switched off") && c.mayBeOff():
 	case strings.Contains(rec.Cause, "stopped by") && c.stoppedAt == c.now():
 	case strings.Contains(rec.Cause, "10 min") && (o.merged || c.now()-o.at >= longestStored):
@@ -196,7 +196,9 @@ func (c *checker) interruptOrders() {
 	for _, o := range c.orders {
 		if o.stage == waiting || o.stage == sounding && o.run.ending == barred {
 			o.interrupted = true
-			c.owe(o, notFired)
+			if c.owe(o, notFired); o.unsure && o.callout != nil {
+				c.replies[*o.callout].settle(notFired)
+			}
 		}
 		o.stage = ended
 	}

@@ -87,7 +87,7 @@ func (w *world) sendCopy(m *message) {
 		m.heard, m.uptime, w.recorded = true, w.check.uptime(), append(w.recorded, m)
 		w.sendFirstCopy(m, o)
 	case m.order.interrupted && !m.retried && age < surelyPastWindow && !w.check.boardLost:
-		o.optional = m.order.whileOff || m.ahead || w.clockTouchedAt >= m.order.at || w.trueTime().Sub(m.stamp) > surelyInWindow || w.overtaken(m) ||
+		o.optional = m.order.unsure || m.ahead || w.clockTouchedAt >= m.order.at || w.trueTime().Sub(m.stamp) > surelyInWindow || w.overtaken(m) ||
 			w.trueTime().Sub(m.stamp) > networkRepeatsFor && w.check.lastFired[o.program] > m.order.at
 		again := w.check.ordered(o)
 		w.transmit(m.call)
