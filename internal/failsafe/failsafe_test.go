@@ -77,7 +77,7 @@ func goroutineOf(node ast.Node) ast.Expr {
 func isGuarded(f ast.Expr) bool {
 	literal, ok := f.(*ast.FuncLit)
 	if !ok {
-		return types.ExprString(f) == "failsafe.Release"
+		return false
 	}
 	first, ok := literal.Body.List[0].(*ast.DeferStmt)
 	return ok && slices.Contains([]string{"Guard", "failsafe.Guard"}, types.ExprString(first.Call.Fun))

@@ -92,6 +92,7 @@ func TestAFloodOfSDSLeavesNothingBehind(t *testing.T) {
 		}
 		var stats runtime.MemStats
 		runtime.GC()
+		runtime.GC() // the second empties the pools
 		runtime.ReadMemStats(&stats)
 		return stats.HeapAlloc
 	}

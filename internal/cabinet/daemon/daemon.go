@@ -132,7 +132,10 @@ func (s Setup) Run(ctx context.Context) error {
 	stopConsole := failsafe.Start(func(ctx context.Context) {
 		console.New(d, stateDir).Run(ctx, d.servicePortChanged)
 	})
-	defer context.AfterFunc(ctx, d.openRelays)() // even if the loop hangs
+	defer context.AfterFunc(ctx, func() { // even if the loop hangs
+		defer failsafe.Guard()
+		d.openRelays()
+	})()
 	if s.Started != nil {
 		s.Started(d)
 	}
