@@ -92,7 +92,7 @@ func (l *lock) followPreamble() {
 		return
 	}
 	l.misses = 0
-	if (1-goesOn*goesOn)*(l.detector().snr()+1) < outlierNoise {
+	if (1-goesOn*goesOn)*(l.snr()+1) < outlierNoise {
 		l.learn(codeword.Preamble)
 	} else { // the sync word may have begun in it
 		l.clock.correct(l.reading.lateness(codeword.Preamble, goesOn*goesOn/(1-goesOn*goesOn)))
@@ -124,7 +124,7 @@ func (l *lock) passTones() {
 
 // doesPoorly is true too of a detector that was trained while the signal had not yet settled.
 func (l *lock) doesPoorly() bool {
-	return l.detector().snr() < usableSNR/2 || l.by == bySlicer && l.slicer.snr() < usableSNR || l.by == byTones && l.tones.searched && l.tones.snr() < searchSNR
+	return l.snr() < usableSNR/2 || l.by == bySlicer && l.slicer.snr() < usableSNR || l.by == byTones && l.tones.searched && l.tones.snr() < searchSNR
 }
 
 // enterAtSync enters the batch if the word read last has the end of a sync word.

@@ -63,6 +63,18 @@ func (l *lock) detector() detector {
 	}
 }
 
+// snr is the squared mean of the levels over their variance. As part of the interface it would put a lock on trial on the heap.
+func (l *lock) snr() float64 {
+	switch l.by {
+	case byTones:
+		return l.tones.snr()
+	case byEqualiser:
+		return l.equaliser.snr()
+	default:
+		return l.slicer.snr()
+	}
+}
+
 func (l *lock) trainSlicer(first span, words int, pattern uint32) {
 	l.slicer = newSlicer(l.link)
 	for word := range words {
@@ -96,7 +108,7 @@ func (l *lock) trainOnPreamble() {
 // retrain keeps what it had unless the new words give something better.
 func (l *lock) retrain() {
 	trial := *l
-	if trial.trainOnPreamble(); trial.detector().snr() > l.detector().snr() {
+	if trial.trainOnPreamble(); trial.snr() > l.snr() {
 		*l = trial
 	}
 }
@@ -111,7 +123,7 @@ func (l *lock) searchPath(first span, known path) {
 		s.refine(1)
 		s.refine(0.5)
 	}
-	if s.score > l.detector().snr() {
+	if s.score > l.snr() {
 		l.tones, l.by, l.clock.span = s.best, byTones, s.where.shifted(trainingBits)
 		l.tones.searched = true
 	}

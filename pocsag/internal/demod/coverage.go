@@ -54,7 +54,7 @@ func marginAt(quality float64, curve []point) float64 {
 
 // assess returns how well the signal is received now.
 func (l *lock) assess() Reception {
-	r := Reception{Quality: 10 * math.Log10(l.detector().snr())}
+	r := Reception{Quality: 10 * math.Log10(l.snr())}
 	r.Margin = marginAt(r.Quality, sumMargins)
 	switch {
 	case l.by == byTones:

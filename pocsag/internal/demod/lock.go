@@ -118,7 +118,7 @@ func (l *lock) healthy() bool { return l.state == inBatch && l.sure && l.framed 
 func (l *lock) thrives() bool {
 	const centred = 1000 // Hz
 	if l.state == inBatch {
-		return l.slot == 0 && l.synced && l.detector().snr() > coldSyncSNR
+		return l.slot == 0 && l.synced && l.snr() > coldSyncSNR
 	}
 	return l.state == inPreamble && l.misses <= 1 && l.by == byTones && l.tones.snr() > usableSNR &&
 		math.Abs(l.tones.carrier()) < centred && math.Abs(l.tones.shift()-2*deviation) < centred
@@ -133,7 +133,7 @@ func (l *lock) read(at span, bits int) { l.detector().read(at, bits, &l.reading)
 // learn adapts the clock and the detector to the word read last, and moves on.
 func (l *lock) learn(pattern uint32) {
 	at := l.clock.span
-	l.clock.correct(l.reading.lateness(pattern, l.detector().snr()))
+	l.clock.correct(l.reading.lateness(pattern, l.snr()))
 	l.detector().learn(pattern)
 	if l.slicerStandsBy() {
 		l.slicer.measure(at, l.reading.bits)
@@ -146,7 +146,7 @@ func (l *lock) emit(r Report) {
 	if r.Sample = l.now; r.Kind == Heard || r.Kind == Unreadable || r.Kind == Address {
 		r.Reception = l.assess()
 	} else {
-		r.Quality = 10 * math.Log10(l.detector().snr())
+		r.Quality = 10 * math.Log10(l.snr())
 	}
 	l.report(r)
 }
@@ -277,7 +277,7 @@ func (l *lock) miss(v verdict, syncDue bool) {
 	}
 	if !v.faded { // most bits are right even so, and a clock left to drift would slip
 		l.passTones()
-		l.clock.correct(l.reading.lateness(l.reading.pattern(), min(l.detector().snr(), usableSNR)/2))
+		l.clock.correct(l.reading.lateness(l.reading.pattern(), min(l.snr(), usableSNR)/2))
 	}
 	l.clock.advance()
 	kind := Damaged

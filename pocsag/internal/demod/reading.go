@@ -26,8 +26,6 @@ type detector interface {
 	read(s span, bits int, r *reading)
 	// learn adapts to the word read last, now known to hold this pattern.
 	learn(pattern uint32)
-	// snr is the squared mean of the levels over their variance.
-	snr() float64
 }
 
 // sign returns +1 if the pattern's bit, counted in the order sent, is high, and -1 otherwise.

@@ -110,7 +110,7 @@ func falseStarts(out io.Writer, o options) error {
 		{"noise after the carrier", nil, on(loudspeaker, 1200), []float64{14}},
 	} {
 		for _, trial.ebN0 = range trial.levels {
-			if !o.only.MatchString(trial.name()) {
+			if !o.only.MatchString(trial.name() + ", " + trial.what) {
 				continue
 			}
 			n, err := sendWords(trial.channel, trial.choice, o.words)
