@@ -24,6 +24,9 @@ const (
 // ErrNotConnected is the answer to a request while no cabinet is logged in to.
 var ErrNotConnected = errors.New("no cabinet is connected")
 
+// ErrStopped is the answer to a request that was waiting for a program's end when Stop was called.
+var ErrStopped = errors.New("given up for a stop")
+
 // Ports is this computer's serial ports, or a stand-in for them.
 type Ports struct {
 	List func() ([]serialport.Info, error)
@@ -63,6 +66,8 @@ type Link struct {
 	ports   Ports
 	observe func(State, []record.Record)
 
+	searches int // since a cabinet last answered; only Run's goroutine uses it
+
 	// line is held while the cable is in use, and covers the three fields below it.
 	line     chan struct{}
 	client   *service.Client
@@ -73,6 +78,9 @@ type Link struct {
 	state     State
 	wanted    choice
 	interrupt context.CancelFunc // ends a request that the cabinet keeps waiting
+	stops     int                // calls of Stop under way
+	redial    bool               // at the next poll
+	givenUp   int                // requests that were ended for one
 }
 
 // New returns a link that does nothing until it is Run. Observe hears each new state of a cabinet, with the records that are new.
@@ -109,7 +117,7 @@ func (l *Link) Run(ctx context.Context, password string) {
 		case <-time.After(pollEvery):
 		}
 	}
-	l.giveUpWaiting()
+	defer l.forbidWaiting()()
 	l.line <- struct{}{}
 	l.hangUp()
 	<-l.line
@@ -163,7 +171,14 @@ func (l *Link) Use(ctx context.Context, f func(context.Context, *service.Client)
 		defer cancel()
 		l.client.Waiting = func(string) { l.setInterrupt(cancel) }
 		defer func() { l.client.Waiting = nil; l.setInterrupt(nil) }()
-		return f(ctx, l.client)
+		err := f(ctx, l.client)
+		if errors.Is(err, context.Canceled) {
+			l.mu.Lock()
+			defer l.mu.Unlock()
+			l.givenUp++
+			return ErrStopped
+		}
+		return err
 	})
 	if err == nil {
 		_ = l.hold(ctx, l.poll) // f has succeeded, whatever becomes of the line now
@@ -174,16 +189,29 @@ func (l *Link) Use(ctx context.Context, f func(context.Context, *service.Client)
 func (l *Link) setInterrupt(cancel context.CancelFunc) {
 	l.mu.Lock()
 	defer l.mu.Unlock()
-	l.interrupt = cancel
+	if l.interrupt = cancel; cancel != nil && l.stops > 0 {
+		cancel()
+	}
 }
 
-func (l *Link) giveUpWaiting() (wasWaiting bool) {
+// forbidWaiting ends a request that the cabinet keeps waiting, and any that begins to wait before allow is called.
+func (l *Link) forbidWaiting() (allow func()) {
 	l.mu.Lock()
 	defer l.mu.Unlock()
-	if l.interrupt != nil {
+	if l.stops++; l.interrupt != nil {
 		l.interrupt()
 	}
-	return l.interrupt != nil
+	return func() {
+		l.mu.Lock()
+		defer l.mu.Unlock()
+		l.stops--
+	}
+}
+
+func (l *Link) requestsGivenUp() int {
+	l.mu.Lock()
+	defer l.mu.Unlock()
+	return l.givenUp
 }
 
 // Do sends one request.
@@ -201,10 +229,14 @@ func (l *Link) Do(ctx context.Context, request service.Request) (response servic
 // the line for minutes, so that is given up, and the stop follows on a new connection.
 func (l *Link) Stop(ctx context.Context) (service.Response, error) {
 	const reconnectWithin = 20 * time.Second
-	interrupted := l.giveUpWaiting()
+	before := l.requestsGivenUp()
+	defer l.forbidWaiting()()
+	if l.State().Phase == Lost { // a login may be under way, which is worth the moment that it takes
+		_ = l.hold(ctx, func(context.Context) error { return nil })
+	}
 	for giveUp := time.Now().Add(reconnectWithin); ; time.Sleep(pollEvery / 5) {
 		response, err := l.Do(ctx, service.Request{Command: "stop"})
-		if !interrupted || !errors.Is(err, ErrNotConnected) || time.Now().After(giveUp) {
+		if l.requestsGivenUp() == before || !errors.Is(err, ErrNotConnected) || time.Now().After(giveUp) {
 			return response, err
 		}
 	}

@@ -53,6 +53,9 @@ func after(records, known []record.Record) []record.Record {
 
 // poll brings the state up to date or, before a login, only makes sure that the cabinet is still there.
 func (l *Link) poll(ctx context.Context) error {
+	if l.takeRedial() && l.client != nil {
+		l.hangUp()
+	}
 	switch state := l.State(); {
 	case l.client == nil:
 		return ErrNotConnected

@@ -1,6 +1,7 @@
 package link
 
 import (
+	"cmp"
 	"context"
 	"errors"
 	"slices"
@@ -10,7 +11,7 @@ import (
 	"github.com/sirene/sirene/internal/service"
 )
 
-// Speeds are those that are tried on a port whose answer is unreadable, the likeliest first.
+// Speeds are those that a search tries, the likeliest first.
 var Speeds = []int{UsualBaud, 9600, 19200, 38400, 57600, 230400}
 
 // Finding is what a search has met on one port.
@@ -31,6 +32,21 @@ func (l *Link) Choose(port string, baud int) {
 	l.mu.Lock()
 	defer l.mu.Unlock()
 	l.wanted = choice{port, baud}
+}
+
+// Redial has the next poll hang up, and the search begin at a speed, or with 0 at the present one. A cabinet takes
+// up new settings of its service port only when the conversation has ended, and rolls them back unless a login follows.
+func (l *Link) Redial(baud int) {
+	l.mu.Lock()
+	defer l.mu.Unlock()
+	l.wanted.baud, l.redial = cmp.Or(baud, l.wanted.baud), true
+}
+
+func (l *Link) takeRedial() (due bool) {
+	l.mu.Lock()
+	defer l.mu.Unlock()
+	due, l.redial = l.redial, false
+	return due
 }
 
 // Chosen returns what Choose was given.
@@ -74,8 +90,9 @@ func (l *Link) search(ctx context.Context) {
 	probing, cancel := context.WithTimeout(ctx, searchWithin)
 	defer cancel()
 	attempts := make(chan attempt)
+	l.searches++
 	for i, f := range findings {
-		go l.probe(probing, i, f, attempts)
+		go l.probe(probing, i, f, l.searches-1, attempts)
 	}
 	samePort := func(a, b Finding) bool { return a.Path == b.Path && a.Baud == b.Baud }
 	for left := len(findings); left > 0; {
@@ -102,7 +119,7 @@ func (l *Link) search(ctx context.Context) {
 	}
 }
 
-func (l *Link) probe(ctx context.Context, finding int, f Finding, attempts chan<- attempt) {
+func (l *Link) probe(ctx context.Context, finding int, f Finding, round int, attempts chan<- attempt) {
 	report := func(a attempt) {
 		select {
 		case attempts <- a:
@@ -114,8 +131,8 @@ func (l *Link) probe(ctx context.Context, finding int, f Finding, attempts chan<
 	}
 	client, err := l.ports.Dial(ctx, f.Path, f.Baud)
 	report(attempt{finding, f.Baud, client, err})
-	for _, baud := range Speeds {
-		if errors.Is(err, service.ErrUnreadable) && baud != f.Baud && ctx.Err() == nil {
+	for _, baud := range otherSpeeds(f.Baud, err, round) {
+		if ctx.Err() == nil {
 			if client, err := l.ports.Dial(ctx, f.Path, baud); err == nil {
 				report(attempt{finding, baud, client, nil})
 				return
@@ -125,11 +142,27 @@ func (l *Link) probe(ctx context.Context, finding int, f Finding, attempts chan<
 	report(attempt{})
 }
 
+// otherSpeeds are those to try after a greeting has failed. A cabinet that cannot read the greeting may say nothing, so
+// silence counts too. But that is mostly a loose wire, so it gets one speed a round, and the likely one soon has its turn again.
+func otherSpeeds(tried int, err error, round int) []int {
+	others := slices.DeleteFunc(slices.Clone(Speeds), func(baud int) bool { return baud == tried })
+	switch {
+	case errors.Is(err, service.ErrUnreadable):
+		return others
+	case errors.Is(err, service.ErrNoAnswer):
+		return others[round%len(others):][:1]
+	}
+	return nil
+}
+
 // adopt goes on with a cabinet that has answered. The remembered password is tried once, since each wrong one makes the cabinet wait longer.
 func (l *Link) adopt(ctx context.Context, client *service.Client, port string, baud int) {
 	// If the line fails again, hold hangs up and the search goes on.
 	_ = l.hold(context.WithoutCancel(ctx), func(ctx context.Context) error {
-		l.client = client
+		l.client, l.searches = client, 0
+		l.mu.Lock()
+		l.wanted.baud = baud // the first to try after a pulled cable
+		l.mu.Unlock()
 		l.update(func(s *State) { s.Port, s.Baud, s.Version = port, baud, client.Hello.Version })
 		phase := NewPassword
 		if client.Hello.HasPassword {

@@ -125,9 +125,9 @@ func (p *Page) showJournal(r *request) {
 }
 
 func (p *Page) exportJournal(r *request) {
-	filter, format, kind := r.journalFilter(), "csv", "text/csv; charset=utf-8"
+	filter, format, ending, kind := r.journalFilter(), "csv", ".csv", "text/csv; charset=utf-8"
 	if r.URL.Query().Get("format") == "json" {
-		format, kind = "json", "application/jsonl"
+		format, ending, kind = "json", ".jsonl", "application/jsonl" // one object a line, which is no JSON document
 	}
 	page, err := p.fetchJournal(r, filter.forCabinet())
 	var file bytes.Buffer
@@ -138,6 +138,6 @@ func (p *Page) exportJournal(r *request) {
 		p.finish(r, "/journal", r.failure(err))
 		return
 	}
-	r.attach("journal-"+time.Now().Format(time.DateOnly)+"."+format, kind)
+	r.attach("journal-"+time.Now().Format(time.DateOnly)+ending, kind)
 	_, _ = file.WriteTo(r.w) // a browser that has left needs no answer
 }

@@ -54,6 +54,8 @@ func (r *request) failure(err error) *notice {
 	failedTest, isTest := strings.CutPrefix(text, "the self-test ")
 	notStarted, isStart := strings.CutPrefix(text, "not started: ")
 	switch {
+	case errors.Is(err, link.ErrStopped):
+		return r.bad("stopped")
 	case !link.IsRefusal(err) && !errors.Is(err, link.ErrNotConnected):
 		return r.bad("line_lost")
 	case errors.Is(err, service.ErrTooManyTries):

@@ -13,6 +13,7 @@ import (
 
 	"github.com/sirene/sirene/config"
 	"github.com/sirene/sirene/internal/laptop/siteform"
+	"github.com/sirene/sirene/internal/laptop/tomledit"
 	"github.com/sirene/sirene/internal/plain"
 	"github.com/sirene/sirene/internal/service"
 	"github.com/sirene/sirene/internal/summary"
@@ -34,6 +35,9 @@ func (o offer) changes(v visit) bool {
 	return strings.TrimSpace(o.text) != strings.TrimSpace(v.text) || o.keys != nil
 }
 
+// losesKeys reports whether a keys file would be overwritten. Nobody can read that one, so nothing in it can be carried over.
+func (o offer) losesKeys(v visit) bool { return o.keys != nil && tomledit.Parse(v.text).Has("keys") }
+
 func (o offer) checksum() string { return fmt.Sprintf("%x", sha256.Sum256([]byte(o.text))) }
 
 func (o offer) stage() service.Request {
@@ -48,6 +52,7 @@ type reviewScreen struct {
 	Added, Removed []string
 	Difference     []differenceLine
 	NewKeys        bool
+	LosesKeys      bool // those in the cabinet, so the technician must agree
 	NewRelay       bool // the cabinet cannot tell whether its polarity is right
 }
 
@@ -68,7 +73,7 @@ func (p *Page) reviewForm(r *request) {
 
 // review has the cabinet check an offer, and shows what it would change.
 func (p *Page) review(r *request, v visit, o offer) {
-	s := reviewScreen{Changes: o.changes(v), Seen: v.checksum + o.checksum(), NewKeys: o.keys != nil}
+	s := reviewScreen{Changes: o.changes(v), Seen: v.checksum + o.checksum(), NewKeys: o.keys != nil, LosesKeys: o.losesKeys(v)}
 	if r.live || !s.Changes {
 		p.render(r, "send", s)
 		return
@@ -144,6 +149,8 @@ func (p *Page) send(r *request, v visit, o offer, next string) {
 	switch {
 	case r.PostFormValue("seen") != v.checksum+o.checksum():
 		failure = r.bad("outdated")
+	case o.losesKeys(v) && r.PostFormValue("replace_keys") == "":
+		failure = r.bad("keys_not_agreed")
 	case r.state.Status.State != siren.Idle:
 		failure = r.bad("busy")
 	default:
@@ -176,11 +183,12 @@ func (p *Page) installed(r *request, answer service.Response) {
 	if trial == nil {
 		trial = &service.Trial{}
 		if _, rest, found := strings.Cut(answer.Text, "log in again within 60 s, at "); found {
+			trial.Login = true
 			_, _ = fmt.Sscan(rest, &trial.Baud) // without it the search tries the usual speeds
 		}
 	}
-	if port, _ := p.link.Chosen(); trial.Baud != 0 {
-		p.link.Choose(port, trial.Baud)
+	if trial.Login {
+		p.link.Redial(trial.Baud)
 	}
 	p.changeVisit(func(v *visit) {
 		if v.tests, v.trialEnds = (tests{}), (time.Time{}); trial.Polarity != nil || trial.Reassigned != nil || strings.Contains(answer.Text, "command keep") {

@@ -14,6 +14,7 @@ import (
 	"time"
 
 	"github.com/chromedp/chromedp"
+	"github.com/chromedp/chromedp/kb"
 
 	"github.com/sirene/sirene/internal/systest/harness"
 )
@@ -36,7 +37,8 @@ func serve(t *testing.T, args ...string) (url string, process *harness.Process) 
 // tab is a browser in the hands of a German technician. Any error on its console, such as a breach of the security policy, fails the test.
 type tab struct {
 	*testing.T
-	ctx context.Context
+	ctx      context.Context
+	keyboard bool // the mouse works only the sandbox's panel
 }
 
 func open(t *testing.T, url string) tab {
@@ -55,7 +57,7 @@ func open(t *testing.T, url string) tab {
 		chromedp.Flag("disable-component-update", true), chromedp.Flag("disable-quic", true), chromedp.DisableGPU)...)
 	ctx, endTab := chromedp.NewContext(allocator)
 	ctx, endTime := context.WithTimeout(ctx, 3*time.Minute)
-	b := tab{t, ctx}
+	b := tab{T: t, ctx: ctx}
 	t.Cleanup(func() { endTime(); endTab(); endBrowser() })
 	b.do(chromedp.EmulateViewport(1366, 650)) // what a browser leaves of a screen 768 high
 	console, listened := chromedp.Console(ctx), make(chan struct{})
@@ -102,11 +104,43 @@ func (b tab) sees(selector, text string) {
 func (b tab) click(selector string) {
 	b.Helper()
 	b.sees(selector, "")
+	if b.keyboard && !strings.HasPrefix(selector, "#world-") {
+		b.reach(selector)
+		b.do(chromedp.KeyEvent("\r"))
+		return
+	}
 	var x, y float64
 	_, err := fmt.Sscan(b.ask(`(e => { e.scrollIntoView({block: "center"}); const r = e.getBoundingClientRect(); return (r.x + r.width/2) + " " + (r.y + r.height/2) })(document.querySelector(%q))`, selector), &x, &y)
 	harness.Check(b.T, err)
 	b.do(chromedp.MouseClickXY(x, y))
 }
+
+// reach puts the cursor on an element. By keyboard it takes Tab or Shift-Tab, and the focus must then show.
+func (b tab) reach(selector string) {
+	b.Helper()
+	if !b.keyboard {
+		b.until(`(e => { e.focus(); return document.activeElement == e })(document.querySelector(%q))`, selector)
+		return
+	}
+	const mostPresses = 80
+	for range mostPresses {
+		switch b.ask(`(e => e == document.activeElement ? "here" : e.compareDocumentPosition(document.activeElement) & Node.DOCUMENT_POSITION_FOLLOWING ? "back" : "on")(document.querySelector(%q))`, selector) {
+		case "here":
+			if flaw := b.ask(`(e => (r => document.hasFocus() && getComputedStyle(e).outlineStyle == "none" ? "has no outline" :
+				e.contains(document.elementFromPoint(r.x + r.width/2, r.y + r.height/2)) ? "" : "is covered")(e.getBoundingClientRect()))(document.activeElement)`); flaw != "" {
+				b.Errorf("with the focus on it, %s %s", selector, flaw)
+			}
+			return
+		case "back":
+			b.do(chromedp.KeyEvent("\t", chromedp.KeyModifiers(kb.ModifierShift)))
+		default:
+			b.do(chromedp.KeyEvent("\t"))
+		}
+	}
+	b.Fatalf("Tab never reaches %s", selector)
+}
+
+func byID(id string) string { return fmt.Sprintf("[id=%q]", id) }
 
 // leave runs what leads to a new screen, and waits for that.
 func (b tab) leave(action func()) {
@@ -128,19 +162,23 @@ func (b tab) visit(path string) { b.Helper(); b.leave(func() { b.ask("location.a
 // fill replaces a field's text, and leaves the cursor in it.
 func (b tab) fill(id, text string) {
 	b.Helper()
-	b.until(`(e => { e.focus(); e.select(); return document.execCommand("insertText", false, %q) })(document.getElementById(%q))`, text, id)
+	b.reach(byID(id))
+	b.until(`(e => { e.select(); return document.execCommand("insertText", false, %q) })(document.activeElement)`, text)
 }
 
 // tick turns a box over with the space bar.
 func (b tab) tick(id string) {
 	b.Helper()
-	b.until(`(e => { e.focus(); return document.activeElement == e })(document.getElementById(%q))`, id)
+	b.reach(byID(id))
 	b.do(chromedp.KeyEvent(" "))
 }
 
+// choose picks from a list by the entry's first letter.
 func (b tab) choose(id, value string) {
 	b.Helper()
-	b.until(`(e => { e.value = %[1]q; e.dispatchEvent(new Event("input", {bubbles: true})); return e.value == %[1]q })(document.getElementById(%[2]q))`, value, id)
+	b.reach(byID(id))
+	b.do(chromedp.KeyEvent(value[:1]))
+	b.until(`document.activeElement.value == %q`, value)
 }
 
 // picture saves the screen as it is.

@@ -20,10 +20,11 @@ const (
 	secretKey   = "5e1f0c7a9b3d48e2a6c4f1079d2b8e35c07a41f69e8d3b52a1c6f4097e2d8b13"
 )
 
-func TestAWholeVisitFromBlankUnitToRecord(t *testing.T) {
+func TestAWholeVisitFromBlankUnitToRecordByKeyboard(t *testing.T) {
 	t.Parallel()
 	url, _ := serve(t, "sandbox", "--blank")
 	b := open(t, url)
+	b.keyboard = true
 	began := time.Now()
 	b.sees("h1", "Passwort vergeben")
 	b.pictures("new-password")
