@@ -19,7 +19,7 @@ import (
 	"github.com/sirene/sirene/internal/systest/harness"
 )
 
-func TestMain(m *testing.M) { harness.Main(m, 4) }
+func TestMain(m *testing.M) { harness.Main(m, 10) }
 
 // serve starts sirene ui or sirene sandbox, and returns the address that it prints.
 func serve(t *testing.T, args ...string) (url string, process *harness.Process) {
