@@ -15,6 +15,7 @@ import (
 	"text/template"
 
 	"github.com/sirene/sirene/config"
+	"github.com/sirene/sirene/internal/laptop/tomledit"
 	"github.com/sirene/sirene/internal/textfile"
 )
 
@@ -86,13 +87,16 @@ func Write(path string, site Site) (Files, error) {
 func render(name string, site Site, keysFile string, needsKeys bool) ([]byte, error) {
 	var text bytes.Buffer
 	err := template.Must(template.New("").Funcs(template.FuncMap{
-		"text": quote, "number": asNumber, "split": strings.Split,
-		"off":     func(line string) string { return map[bool]string{true: "# "}[line == ""] },
-		"texts":   func(items []string) string { return list(items, quote) },
-		"numbers": func(items []string) string { return list(items, asNumber) },
+		"text": tomledit.Quote, "number": asNumber, "split": strings.Split, "receiver": ReceiverCommand,
+		"bayernTest":          func() string { return BayernTestAddress + " = " + BayernTestProgram },
+		"thueringenGroup":     func() string { return ThueringenGroup },
+		"thueringenAddresses": func() string { return ThueringenAddresses },
+		"off":                 func(line string) string { return map[bool]string{true: "# "}[line == ""] },
+		"texts":               func(items []string) string { return list(items, tomledit.Quote) },
+		"numbers":             func(items []string) string { return list(items, asNumber) },
 		"pair": func(sub string) string {
 			address, program, _ := strings.Cut(sub, "=")
-			return asNumber(address) + " = " + quote(strings.TrimSpace(program))
+			return asNumber(address) + " = " + tomledit.Quote(strings.TrimSpace(program))
 		},
 	}).Parse(templates)).ExecuteTemplate(&text, name, struct {
 		Site
@@ -102,28 +106,12 @@ func render(name string, site Site, keysFile string, needsKeys bool) ([]byte, er
 	return text.Bytes(), err
 }
 
-// quote writes a TOML string, so that no answer can become more than one value.
-func quote(s string) string {
-	var b strings.Builder
-	for _, r := range s {
-		switch {
-		case r == '"' || r == '\\':
-			b.WriteString(`\` + string(r))
-		case !strconv.IsPrint(r):
-			fmt.Fprintf(&b, `\U%08X`, r)
-		default:
-			b.WriteRune(r)
-		}
-	}
-	return `"` + b.String() + `"`
-}
-
 // asNumber leaves what is no number for the check to refuse.
 func asNumber(s string) string {
 	if n, err := textfile.ParseInteger(s); err == nil {
 		return strconv.FormatInt(n, 10)
 	}
-	return quote(s)
+	return tomledit.Quote(s)
 }
 
 func list(items []string, form func(string) string) string {

@@ -8,10 +8,9 @@ import (
 	"strconv"
 	"strings"
 
+	"github.com/sirene/sirene/internal/laptop/setup"
 	"github.com/sirene/sirene/internal/laptop/tomledit"
 )
-
-const thueringenState = "2315999" // the state-wide group of TH 2.6.1
 
 // blankPreface is the note on top of a blank unit's file, which would be untrue afterwards.
 var blankPreface = regexp.MustCompile(`\A# A blank unit\..*\n(#.*\n)*`)
@@ -80,7 +79,7 @@ func (e edit) pin(p Pin) {
 func (e edit) pocsag() {
 	tuned := func(text string) string { return tomledit.Quote(frequency(text) + "M") }
 	if !e.Has("pocsag") {
-		e.Set("pocsag.command", `["rtl_fm", "-f", `+tuned(e.form["frequency"])+`, "-s", "22050", "-F", "9", "-"]`)
+		e.Set("pocsag.command", setup.ReceiverCommand(frequency(e.form["frequency"])))
 	} else if path := frequencyPath(e.Document); path != "" {
 		e.set("frequency", path, tuned)
 	}
@@ -150,18 +149,18 @@ func (e edit) group(row, table string) {
 	}
 }
 
-// addRegionalAddresses gives a new site those that its state expects of every siren (BY 2.3.1, TH 2.6.2).
+// addRegionalAddresses gives a new site those that its state expects of every siren.
 func (e edit) addRegionalAddresses() {
 	groups := e.Keys("tetra.group")
-	hasStateGroup := slices.ContainsFunc(groups, func(n string) bool { return e.Get("tetra.group."+n+".gssi") == thueringenState })
-	switch region, districtTest := e.form["region"], "tetra.group.0.addresses.19999"; {
+	hasStateGroup := slices.ContainsFunc(groups, func(n string) bool { return e.Get("tetra.group."+n+".gssi") == setup.ThueringenGroup })
+	switch region, districtTest := e.form["region"], "tetra.group.0.addresses."+setup.BayernTestAddress; {
 	case groups == nil:
 	case region == "bayern" && !e.Has(districtTest):
-		e.Set(districtTest, `"feuer"`)
+		e.Set(districtTest, setup.BayernTestProgram)
 	case region == "thueringen" && !hasStateGroup:
 		table := fmt.Sprint("tetra.group.", len(groups))
-		e.Set(table+".gssi", thueringenState)
-		e.Set(table+".addresses", `{ 0x1000 = "probe", 0x2000 = "feuer", 0x3000 = "warnung", 0x4000 = "entwarnung" }`)
+		e.Set(table+".gssi", setup.ThueringenGroup)
+		e.Set(table+".addresses", setup.ThueringenAddresses)
 	}
 }
 
