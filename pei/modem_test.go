@@ -235,3 +235,16 @@ func TestError30ToTheSignalsQuestionFailsASend(t *testing.T) {
 		t.Errorf("ready %t, outcomes %q", d.Ready(true), d.outcomes)
 	}
 }
+
+func TestAQuestionThatWentUnansweredIsAskedAgain(t *testing.T) {
+	d := started(t)
+	d.wait(20 * time.Second)
+	for _, command := range []string{"ATE0", "AT+CTSP=1,3,195", "AT+CREG?"} {
+		d.answer(command+"\r\n", "OK")
+	}
+	d.written = nil
+	d.wait(2 * time.Second)
+	d.answer("AT+CSQ?\r\n", "OK")
+	d.wait(18 * time.Second)
+	d.round("OK")
+}

@@ -61,9 +61,6 @@ func (m *Modem) doChore(now time.Duration) {
 	}
 	if len(m.round) == 0 {
 		m.round = append(slices.Clone(m.settings.Startup), askRegistration, askMode, askSignal)
-		if m.answers[askMode].unanswered {
-			m.round = slices.DeleteFunc(m.round, func(line string) bool { return line == askMode })
-		}
 		m.renewAt = now + renewEvery
 	}
 	line := m.round[0]
