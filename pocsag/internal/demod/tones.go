@@ -97,7 +97,9 @@ func (t *tones) caution() float64 {
 	switch {
 	case t.searched:
 		return 8
-	case t.FullTurn > 0 || t.beating:
+	case t.FullTurn > 0:
+		return 6
+	case t.beating:
 		return 2
 	}
 	return 1
