@@ -25,7 +25,6 @@ func TestEachChainIsHeard(t *testing.T) {
 		"stick, 1200 bit/s, the same with the carrier within ±9 kHz": 45,
 		"stick, 1200 bit/s, ignition pulses":                         9,
 	}
-	const calls, needed = 20, 18
 	for _, s := range chainSweeps() {
 		if s.source.needsRTL() {
 			continue
@@ -35,7 +34,11 @@ func TestEachChainIsHeard(t *testing.T) {
 			if !listed {
 				t.Fatal("the chain has no level to be tested at")
 			}
-			if got, _, err := s.measure(level, calls, false); err != nil || got.received < needed || got.phantoms > 0 {
+			calls := 40
+			if s.source == stick { // which costs five times as much
+				calls = 20
+			}
+			if got, _, err := s.measure(level, calls, false); err != nil || got.share() < 0.9 || got.phantoms > 0 {
 				t.Errorf("at %g dB: %+v, %v", level, got, err)
 			}
 		})
