@@ -23,6 +23,7 @@ type checker struct {
 	boardChangedAt       time.Duration
 	stoppedAt            time.Duration
 	off                  switchedOff
+	steppedSinceBoot     bool // or nothing vouched for the clock at the last start
 	clockDoubtful        bool // it may have been wrong at a start since the last calm, so waits may have ended early
 
 	relays
@@ -82,7 +83,8 @@ func (c *checker) powerFailing() {
 
 func (c *checker) booting(clockRight bool) {
 	c.bootAt, c.powered = c.now(), true
-	if c.clockDoubtful = c.clockDoubtful || !clockRight; c.clockDoubtful { // the cabinet cannot know how long it was down
+	c.clockDoubtful, c.steppedSinceBoot = c.clockDoubtful || !clockRight || c.steppedSinceBoot, !clockRight
+	if c.clockDoubtful { // the cabinet cannot know how long it was down
 		c.off.until = 0
 		c.doubtLockouts()
 	}

@@ -68,7 +68,7 @@ func (w *world) stepClock() {
 	step := pick(w, -time.Minute, time.Minute, -2*time.Hour, 2*time.Hour, -57*365*24*time.Hour, 0)
 	w.tell("the system clock is off by %v", step)
 	w.Wall, w.Trusted = w.trueTime().Add(step-w.Now()), step == 0 && w.kind == runsOn
-	w.check.clockDoubtful, w.clockTouchedAt, w.needsTechnician = true, w.Now(), true
+	w.check.clockDoubtful, w.check.steppedSinceBoot, w.clockTouchedAt, w.needsTechnician = true, true, w.Now(), true
 	w.Handle(station.Tick{})
 	// A cabinet without power cannot see its chip being put right, and goes on correcting for the drift (docs/security.md).
 	w.misled = w.misled || !w.check.powered && w.Now() > month
