@@ -147,7 +147,8 @@ func (c *checker) refused(o *order, cause string) {
 	case strings.Contains(cause, "queue is full") && len(others) >= c.queue:
 	case strings.Contains(cause, "was stopped") && c.joinTwin(o, func(r *run) bool { return r.ending != 0 }) != nil:
 	case strings.Contains(cause, "is waiting") && slices.ContainsFunc(others, sameCode):
-	case strings.Contains(cause, "started") && slices.ContainsFunc(c.runs, locksOut):
+	// A refusal is not stored, so after a restart the twin of a stopped run is its twin once more.
+	case (strings.Contains(cause, "started") || strings.Contains(cause, "was stopped")) && slices.ContainsFunc(c.runs, locksOut):
 	default:
 		c.fail("%s has been refused with %q, which is not so", o.source, cause)
 	}
