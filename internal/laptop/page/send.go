@@ -13,10 +13,10 @@ import (
 
 	"github.com/sirene/sirene/config"
 	"github.com/sirene/sirene/internal/laptop/siteform"
-	"github.com/sirene/sirene/internal/laptop/tomledit"
 	"github.com/sirene/sirene/internal/plain"
 	"github.com/sirene/sirene/internal/service"
 	"github.com/sirene/sirene/internal/summary"
+	"github.com/sirene/sirene/internal/textfile/tomledit"
 	"github.com/sirene/sirene/siren"
 )
 

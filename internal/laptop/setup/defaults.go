@@ -1,6 +1,6 @@
 package setup
 
-import "github.com/sirene/sirene/internal/laptop/tomledit"
+import "github.com/sirene/sirene/internal/textfile/tomledit"
 
 // The addresses that a state expects of every siren, as TOML. A new site gets them, from init and from the page alike.
 const (

@@ -15,8 +15,8 @@ import (
 	"text/template"
 
 	"github.com/sirene/sirene/config"
-	"github.com/sirene/sirene/internal/laptop/tomledit"
 	"github.com/sirene/sirene/internal/textfile"
+	"github.com/sirene/sirene/internal/textfile/tomledit"
 )
 
 // Files is what Write has made. Keys is nil if none are needed, and otherwise has blanks to fill in.

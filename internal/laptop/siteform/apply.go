@@ -9,7 +9,7 @@ import (
 	"strings"
 
 	"github.com/sirene/sirene/internal/laptop/setup"
-	"github.com/sirene/sirene/internal/laptop/tomledit"
+	"github.com/sirene/sirene/internal/textfile/tomledit"
 )
 
 // blankPreface is the note on top of a blank unit's file, which would be untrue afterwards.

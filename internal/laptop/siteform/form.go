@@ -11,7 +11,7 @@ import (
 	"strconv"
 	"strings"
 
-	"github.com/sirene/sirene/internal/laptop/tomledit"
+	"github.com/sirene/sirene/internal/textfile/tomledit"
 )
 
 // Form holds the answers as typed, by field name. A ticked box is "1". The fields of a

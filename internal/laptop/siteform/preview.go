@@ -7,8 +7,8 @@ import (
 	"strings"
 
 	"github.com/sirene/sirene/config"
-	"github.com/sirene/sirene/internal/laptop/tomledit"
 	"github.com/sirene/sirene/internal/summary"
+	"github.com/sirene/sirene/internal/textfile/tomledit"
 	"github.com/sirene/sirene/pocsag"
 )
 

@@ -5,7 +5,7 @@ import (
 	"slices"
 	"strings"
 
-	"github.com/sirene/sirene/internal/laptop/tomledit"
+	"github.com/sirene/sirene/internal/textfile/tomledit"
 )
 
 // secret is the key or password that one function of a RIC needs.
