@@ -9,6 +9,7 @@ import (
 	"github.com/sirene/sirene/internal/record"
 	"github.com/sirene/sirene/internal/station"
 	"github.com/sirene/sirene/internal/translations"
+	"github.com/sirene/sirene/internal/web"
 )
 
 // sentence answers "why did it not sound?".
@@ -51,7 +52,7 @@ func explain(l translations.Language, records []record.Record, since time.Time, 
 	say := func(id string, t tone, r record.Record) sentence {
 		program := l.Text("page.why.call")
 		if r.Program != "" {
-			program = programName(l, r.Program)
+			program = web.ProgramName(l, r.Program)
 		}
 		return sentence{l.Text("page.why."+id, "at", moment(l, r.Time), "since", moment(l, since), "program", program,
 			"source", l.Source(r.Source), "cause", l.Cause(r), "fault", l.Fault(r.Source, "").Title), t}

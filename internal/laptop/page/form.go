@@ -11,6 +11,7 @@ import (
 	"github.com/sirene/sirene/internal/laptop/siteform"
 	"github.com/sirene/sirene/internal/service"
 	"github.com/sirene/sirene/internal/summary"
+	"github.com/sirene/sirene/internal/web"
 )
 
 // formScreen serves the two steps that are filled in. The form is not exported, so that no template can reach a secret.
@@ -171,12 +172,12 @@ type address struct{ Group, Address, Program string }
 
 func (r *request) addresses(sheet summary.Summary) (list []address) {
 	for _, a := range sheet.Subs {
-		list = append(list, address{r.text("address.group", "gssi", a.Group), r.text("address.tetra", "sub", a.Sub), programName(r.language, a.Program)})
+		list = append(list, address{r.text("address.group", "gssi", a.Group), r.text("address.tetra", "sub", a.Sub), web.ProgramName(r.language, a.Program)})
 	}
 	for _, a := range sheet.RICs {
 		program := r.text("address.clock")
 		if a.Program != "" {
-			program = programName(r.language, a.Program)
+			program = web.ProgramName(r.language, a.Program)
 		}
 		list = append(list, address{byPOCSAG, r.text("address.pocsag", "ric", a.RIC, "function", a.Function), program})
 	}

@@ -14,6 +14,7 @@ import (
 	"github.com/sirene/sirene/internal/station"
 	"github.com/sirene/sirene/internal/summary"
 	"github.com/sirene/sirene/internal/translations"
+	"github.com/sirene/sirene/internal/web"
 	"github.com/sirene/sirene/siren"
 )
 
@@ -32,7 +33,7 @@ type headline struct {
 func headlineOf(l translations.Language, state link.State) headline {
 	s := state.Status
 	say := func(kind string, t tone, values ...any) headline {
-		values = append(values, "program", programName(l, s.Program))
+		values = append(values, "program", web.ProgramName(l, s.Program))
 		return headline{kind, l.Text("page.state."+kind+".title", values...), l.Text("page.state."+kind+".detail", values...), t}
 	}
 	switch {
@@ -43,7 +44,7 @@ func headlineOf(l translations.Language, state link.State) headline {
 	case s.State == siren.Delaying:
 		return say("delaying", loud)
 	case s.SwitchedOff != "" && s.OffSeconds > 0:
-		return say("off", warning, "why", l.Cause(record.Record{Cause: s.SwitchedOff}), "time", span(l, time.Duration(s.OffSeconds)*time.Second))
+		return say("off", warning, "why", l.Cause(record.Record{Cause: s.SwitchedOff}), "time", web.Span(l, time.Duration(s.OffSeconds)*time.Second))
 	case s.SwitchedOff != "":
 		return say("locked", bad)
 	case len(sirenPrograms(state.Summary)) == 0:
@@ -160,7 +161,7 @@ func (r *request) receptionRows() (rows []row) {
 			fault := l.Fault(name, status.Faults[name])
 			state.Value, state.Advice, state.Tone = fault.Title, fault.Advice, bad
 		} else if pager.HeardSeconds != nil {
-			state.Value, state.Advice, state.Tone = r.text("pager.heard", "baud", pager.Baud, "time", span(l, time.Duration(*pager.HeardSeconds)*time.Second)), "", good
+			state.Value, state.Advice, state.Tone = r.text("pager.heard", "baud", pager.Baud, "time", web.Span(l, time.Duration(*pager.HeardSeconds)*time.Second)), "", good
 		}
 		rows = append(rows, state)
 		if pager.Quality != 0 {
@@ -177,9 +178,9 @@ func (r *request) clockRow() row {
 	case r.state.Phase == link.Lost:
 		clock.Value, clock.Tone = r.text("input.unknown"), unmarked
 	case ahead > clockSlack:
-		clock.Value, clock.Tone = r.text("clock.ahead", "time", span(r.language, ahead)), warning
+		clock.Value, clock.Tone = r.text("clock.ahead", "time", web.Span(r.language, ahead)), warning
 	case ahead < -clockSlack:
-		clock.Value, clock.Tone = r.text("clock.behind", "time", span(r.language, ahead)), warning
+		clock.Value, clock.Tone = r.text("clock.behind", "time", web.Span(r.language, ahead)), warning
 	}
 	return clock
 }

@@ -8,7 +8,6 @@ import (
 	"embed"
 	"io"
 	"net/http"
-	"net/url"
 	"strings"
 	"sync"
 
@@ -49,7 +48,7 @@ func New(options Options) *Page {
 	p := &Page{options: options, routes: http.NewServeMux()}
 	p.link = link.New(options.Ports, p.observe)
 	p.link.Choose(options.Port, options.Baud)
-	p.routes.Handle("GET /static/", http.FileServerFS(files))
+	p.routes.Handle("GET /static/", web.Static(files))
 	p.handle("POST /login", p.logIn)
 	p.handle("POST /port", p.choosePort)
 	p.handle("POST /logout", p.logOut)
@@ -106,7 +105,7 @@ type request struct {
 func (p *Page) handle(pattern string, handler func(*request)) {
 	p.routes.HandleFunc(pattern, func(w http.ResponseWriter, r *http.Request) {
 		const inMemory = 8 << 20 // more than the server admits, so that no keys file touches the disk
-		req := &request{r, w, web.Language(r), p.link.State(), r.Header.Get("X-Live") != ""}
+		req := &request{r, w, web.Language(r), p.link.State(), web.IsLive(r)}
 		err := r.ParseForm()
 		if strings.HasPrefix(r.Header.Get("Content-Type"), "multipart/") {
 			err = r.ParseMultipartForm(inMemory)
@@ -139,13 +138,7 @@ func (r *request) text(id string, values ...any) string {
 }
 
 // back is the screen that a form came from. It never leads to another site.
-func (r *request) back() string {
-	target, err := url.Parse(r.PostFormValue("back"))
-	if err != nil || !strings.HasPrefix(target.Path, "/") || strings.HasPrefix(target.Path, "//") {
-		return "/"
-	}
-	return (&url.URL{Path: target.Path, RawQuery: target.RawQuery}).String()
-}
+func (r *request) back() string { return web.LocalPath(r.PostFormValue("back")) }
 
 // finish ends a form's request with a screen to go on at, and a notice for it.
 func (p *Page) finish(r *request, next string, n *notice) {

@@ -1,13 +1,9 @@
 package page
 
 import (
-	"bytes"
-	"fmt"
 	"html/template"
 	"net/http"
-	"net/url"
 	"strings"
-	"sync"
 	"time"
 
 	"github.com/sirene/sirene/internal/laptop/link"
@@ -15,6 +11,7 @@ import (
 	"github.com/sirene/sirene/internal/record"
 	"github.com/sirene/sirene/internal/summary"
 	"github.com/sirene/sirene/internal/translations"
+	"github.com/sirene/sirene/internal/web"
 )
 
 // view is what every template is given.
@@ -33,12 +30,7 @@ type view struct {
 }
 
 // InLanguage is this screen's address in another language.
-func (v view) InLanguage(code string) string {
-	if strings.Contains(v.Here, "?") {
-		return v.Here + "&lang=" + code
-	}
-	return v.Here + "?lang=" + code
-}
+func (v view) InLanguage(code string) string { return web.InLanguage(v.Here, code) }
 
 // Site names the cabinet. A blank unit's own name is English, and tells nothing.
 func (v view) Site() string {
@@ -56,10 +48,7 @@ func (v view) Section() string {
 }
 
 func (p *Page) render(r *request, screen string, data any) {
-	query := r.URL.Query()
-	query.Del("token")
-	query.Del("lang")
-	v := view{State: r.state, Language: r.language, Screen: screen, Data: data, Here: (&url.URL{Path: r.URL.Path, RawQuery: query.Encode()}).String()}
+	v := view{State: r.state, Language: r.language, Screen: screen, Data: data, Here: web.Here(r.Request)}
 	if screen == "confirm" {
 		v.Here = r.back()
 	}
@@ -78,53 +67,27 @@ func (p *Page) render(r *request, screen string, data any) {
 		v.Notice, p.notice = p.notice, nil
 		p.mu.Unlock()
 	}
-	var body bytes.Buffer
-	if err := templates()[r.language].ExecuteTemplate(&body, screen, v); err != nil {
+	var err error
+	if v.Body, err = templates.Part(r.language, screen, v); err != nil {
 		http.Error(r.w, err.Error(), http.StatusInternalServerError)
 		return
 	}
-	v.Body = template.HTML(body.String())
 	execute(r, "layout", v)
 }
 
 func execute(r *request, name string, data any) {
-	var page bytes.Buffer
-	if err := templates()[r.language].ExecuteTemplate(&page, name, data); err != nil {
-		http.Error(r.w, err.Error(), http.StatusInternalServerError)
-		return
-	}
-	r.w.Header().Set("Content-Type", "text/html; charset=utf-8")
-	_, _ = page.WriteTo(r.w) // a browser that has left needs no answer
+	templates.Write(r.w, http.StatusOK, r.language, name, data)
 }
 
-var templates = sync.OnceValue(func() map[translations.Language]*template.Template {
-	sets := map[translations.Language]*template.Template{}
-	for _, l := range []translations.Language{translations.German, translations.English} {
-		sets[l] = template.Must(template.New("").Funcs(functions(l)).ParseFS(files, "templates/*.html"))
-	}
-	return sets
-})
+var templates = web.NewTemplates(files, "page.", functions)
 
 func functions(l translations.Language) template.FuncMap {
 	return template.FuncMap{
-		"t":       func(id string, values ...any) string { return l.Text("page."+id, values...) },
-		"plain":   plain.Text,
-		"program": func(name string) string { return programName(l, name) },
 		"pin":     func(pin summary.Pin) string { return pinName(l, pin) },
-		"when":    func(t time.Time) string { return when(l, t) },
-		"span":    func(seconds int) string { return span(l, time.Duration(seconds)*time.Second) },
+		"span":    func(seconds int) string { return web.Span(l, time.Duration(seconds)*time.Second) },
 		"event":   l.Event,
 		"details": l.Details,
-		"code":    l.Code,
 		"cause":   func(english string) string { return l.Cause(record.Record{Cause: english}) },
 		"tone":    toneOf,
-		"list":    func(items ...string) []string { return items },
-		"args": func(pairs ...any) map[string]any {
-			values := map[string]any{}
-			for i := 0; i+1 < len(pairs); i += 2 {
-				values[fmt.Sprint(pairs[i])] = pairs[i+1]
-			}
-			return values
-		},
 	}
 }

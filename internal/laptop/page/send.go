@@ -17,6 +17,7 @@ import (
 	"github.com/sirene/sirene/internal/service"
 	"github.com/sirene/sirene/internal/summary"
 	"github.com/sirene/sirene/internal/textfile/tomledit"
+	"github.com/sirene/sirene/internal/web"
 	"github.com/sirene/sirene/siren"
 )
 
@@ -124,7 +125,7 @@ func (r *request) facts(sheet summary.Summary) []string {
 			fact += ", " + r.text("wiring.invert")
 		}
 		if pin.Program != "" {
-			fact += " → " + programName(r.language, pin.Program)
+			fact += " → " + web.ProgramName(r.language, pin.Program)
 		}
 		facts = append(facts, fact)
 	}

@@ -8,6 +8,7 @@ import (
 	"github.com/sirene/sirene/internal/diagram"
 	"github.com/sirene/sirene/internal/record"
 	"github.com/sirene/sirene/internal/summary"
+	"github.com/sirene/sirene/internal/web"
 	"github.com/sirene/sirene/siren"
 )
 
@@ -25,7 +26,7 @@ func (r *request) planned(name string) (d diagram.Diagram, found bool) {
 		return d, false
 	}
 	lane, end := diagram.Program(r.text("timing.planned"), programs[i].Steps)
-	return diagram.Diagram{Title: programName(r.language, name), End: max(end, 10*time.Second), Lanes: []diagram.Lane{lane}}, true
+	return diagram.Diagram{Title: web.ProgramName(r.language, name), End: max(end, 10*time.Second), Lanes: []diagram.Lane{lane}}, true
 }
 
 func (r *request) plannedTiming(program string) timing {
