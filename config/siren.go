@@ -55,7 +55,7 @@ func (b *builder) readSiren(root *table) {
 		}
 		s.Programs = append(s.Programs, siren.Program{
 			Name: name, Output: defaultOutput,
-			Steps: slices.Clone(regions[b.Region].steps[name]), StartDelay: startDelay,
+			Steps: slices.Clone(regionSteps[b.Region][name]), StartDelay: startDelay,
 		})
 	}
 	root.named("program", maxPrograms, func(name string, t *table) {
@@ -97,7 +97,7 @@ func (b *builder) readProgram(name string, t *table, startDelay time.Duration) s
 		}
 		return p
 	}
-	standard := regions[b.Region].steps[name]
+	standard := regionSteps[b.Region][name]
 	p.Steps = slices.Clone(standard)
 	stepsLine := t.line
 	if v := t.get("steps"); v.given() {

@@ -10,6 +10,7 @@ import (
 	"github.com/pelletier/go-toml/v2/unstable"
 
 	"github.com/sirene/sirene/feedback"
+	"github.com/sirene/sirene/internal/region"
 	"github.com/sirene/sirene/pei"
 	"github.com/sirene/sirene/tetra"
 )
@@ -56,7 +57,7 @@ func (b *builder) readTETRA(t *table) {
 		}
 	}
 	if t.get("mowas").flag(false) {
-		c.Callouts.Senders = append(c.Callouts.Senders, mowas...)
+		c.Callouts.Senders = append(c.Callouts.Senders, region.MoWaS()...)
 	}
 	c.Feedback = readFeedback(t)
 
@@ -77,13 +78,13 @@ func readFeedback(t *table) feedback.Settings {
 	s := feedback.Settings{
 		ReportTo: readISSIs(t.get("report_to"), 5), // BY 2.7.11
 		ReplyTo:  readISSIs(t.get("reply_to"), 2),
-		MoWaS:    slices.Clone(mowas), // also where they are listed by hand
+		MoWaS:    region.MoWaS(), // also where they are listed by hand
 		Window:   t.get("reply_window").duration(10*time.Second, 0, 5*time.Minute),
 	}
 	if len(s.ReportTo) == 0 {
 		t.warn(t.line, "nobody hears of sabotage and faults (TH 3.2.2); list the monitor's ISSI under report_to")
 	}
-	if i := slices.IndexFunc(s.ReportTo, func(to tetra.ISSI) bool { return slices.Contains(mowas, to) }); i >= 0 {
+	if i := slices.IndexFunc(s.ReportTo, func(to tetra.ISSI) bool { return slices.Contains(s.MoWaS, to) }); i >= 0 {
 		t.fail(t.get("report_to").line, "%d is MoWaS, which hears only of failed alarms (BY 2.7.6); name another ISSI", s.ReportTo[i])
 	}
 	if s.Window == 0 {
@@ -177,22 +178,21 @@ func (b *builder) readGroup(t *table, lines map[tetra.Address]int) {
 }
 
 func (b *builder) expandLoop(v value, add func(line int, sub tetra.SubAddress, program string)) {
-	prefixes := regions[b.Region].prefixes
+	signals := region.LoopSignals(b.Region)
 	digits := strings.Join(strings.Fields(v.text), "")
 	loop, err := strconv.ParseUint(digits, 10, 32)
 	switch {
-	case prefixes == nil:
+	case signals == nil:
 		v.fail(v.line, `loops need a region, since the states' prefixes mean different signals; set region = "bayern" or "thueringen", or use addresses`)
 		return
 	case err != nil || len(digits) != 5:
 		v.fail(v.line, `loop %s is not five digits; write it like "28 818", without the program's letter`, quoted(v.text))
 		return
 	}
-	for _, program := range builtIn {
-		if prefix, ok := prefixes[program]; ok {
-			b.useProgram(v.report, v.line, program)
-			add(v.line, tetra.SubAddress(prefix*10000+int(loop%10000)), program)
-		}
+	for _, program := range signals {
+		sub, _ := region.LoopAddress(b.Region, program, int(loop))
+		b.useProgram(v.report, v.line, program)
+		add(v.line, sub, program)
 	}
 }
 
@@ -200,8 +200,8 @@ func (b *builder) warnOfRegion(t *table, lines map[tetra.Address]int) {
 	programs := b.TETRA.Callouts.Programs
 	addresses := b.TETRA.Addresses()
 	switch b.Region {
-	case "bayern":
-		if !slices.ContainsFunc(addresses, func(a tetra.Address) bool { return a.Sub == bayernDistrictTest }) {
+	case region.Bayern:
+		if !slices.ContainsFunc(addresses, func(a tetra.Address) bool { return a.Sub == region.BayernDistrictTest }) {
 			t.warn(t.line, `the district test is missing; add 19999 = "feuer" to the district group's addresses`)
 		}
 		for _, a := range addresses {
@@ -209,15 +209,15 @@ func (b *builder) warnOfRegion(t *table, lines map[tetra.Address]int) {
 				t.warn(lines[a], "BY 2.8.1 gives special functions the prefix 6; check sub-address %d", a.Sub)
 			}
 		}
-	case "thueringen":
-		for i, program := range builtIn {
-			sub := thueringenWide(i)
-			if programs[tetra.Address{Group: thueringenState, Sub: sub}] != program {
-				t.warn(t.line, "the state-wide %s is missing (TH 2.6.2); add 0x%04X = %q to a group with gssi = %d", program, int(sub), program, thueringenState)
+	case region.Thueringen:
+		for _, program := range builtIn {
+			sub := region.ThueringenWide(program)
+			if programs[tetra.Address{Group: region.ThueringenState, Sub: sub}] != program {
+				t.warn(t.line, "the state-wide %s is missing (TH 2.6.2); add 0x%04X = %q to a group with gssi = %d", program, int(sub), program, region.ThueringenState)
 			}
 			for _, a := range addresses {
-				if a.Sub == sub && a.Group != thueringenState {
-					t.warn(lines[a], "TH 2.6.2 reserves sub-address %d (0x%04X) for group %d; check it", sub, int(sub), thueringenState)
+				if a.Sub == sub && a.Group != region.ThueringenState {
+					t.warn(lines[a], "TH 2.6.2 reserves sub-address %d (0x%04X) for group %d; check it", sub, int(sub), region.ThueringenState)
 				}
 			}
 		}

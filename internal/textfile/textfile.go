@@ -20,10 +20,18 @@ import (
 // MaxSize is the size in bytes of the largest file that is read.
 const MaxSize = 1_000_000
 
-var errTooLarge = errors.New("is larger than 1 MB; name the right file, or shorten it")
+// TooLargeError is a file's limit in bytes, as the reason why it is not read.
+type TooLargeError int
+
+func (e TooLargeError) Error() string {
+	return fmt.Sprintf("is larger than %d MB; name the right file, or shorten it", int(e)/1_000_000)
+}
 
 // Read returns a file's bytes and permissions. The error does not repeat the path.
-func Read(path string) ([]byte, fs.FileMode, error) {
+func Read(path string) ([]byte, fs.FileMode, error) { return ReadUpTo(path, MaxSize) }
+
+// ReadUpTo is Read with another limit.
+func ReadUpTo(path string, limit int) ([]byte, fs.FileMode, error) {
 	f, err := os.Open(path)
 	if err != nil {
 		return nil, 0, Explain(err)
@@ -33,14 +41,14 @@ func Read(path string) ([]byte, fs.FileMode, error) {
 	if err != nil {
 		return nil, 0, Explain(err)
 	}
-	data, err := io.ReadAll(io.LimitReader(f, MaxSize+1))
+	data, err := io.ReadAll(io.LimitReader(f, int64(limit)+1))
 	switch {
 	case info.IsDir():
 		return nil, 0, errors.New("is a folder; name a file")
 	case err != nil:
 		return nil, 0, Explain(err)
-	case len(data) > MaxSize:
-		return nil, 0, errTooLarge
+	case len(data) > limit:
+		return nil, 0, TooLargeError(limit)
 	}
 	return data, info.Mode().Perm(), nil
 }
@@ -68,9 +76,12 @@ func (e explained) Error() string { return e.text }
 func (e explained) Unwrap() error { return e.cause }
 
 // Decode returns the text of a file in UTF-8, UTF-16 or Windows-1252, with LF line ends and composed umlauts.
-func Decode(data []byte) (string, error) {
-	if len(data) > MaxSize {
-		return "", errTooLarge
+func Decode(data []byte) (string, error) { return DecodeUpTo(data, MaxSize) }
+
+// DecodeUpTo is Decode with another limit.
+func DecodeUpTo(data []byte, limit int) (string, error) {
+	if len(data) > limit {
+		return "", TooLargeError(limit)
 	}
 	from := unicode.UTF8BOM
 	switch {

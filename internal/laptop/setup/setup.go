@@ -15,6 +15,7 @@ import (
 	"text/template"
 
 	"github.com/sirene/sirene/config"
+	"github.com/sirene/sirene/internal/region"
 	"github.com/sirene/sirene/internal/textfile"
 	"github.com/sirene/sirene/internal/textfile/tomledit"
 )
@@ -23,15 +24,6 @@ import (
 type Files struct {
 	Config, Keys []byte
 	KeysPath     string
-}
-
-// The district groups of TH 2.6.1.
-var districts = map[string]int{
-	"altenburger land": 2315998, "eichsfeld": 2315996, "erfurt": 2315995, "gera": 2315994, "gotha": 2315993, "greiz": 2315992,
-	"hildburghausen": 2315991, "ilm-kreis": 2315990, "jena": 2315989, "kyffhäuserkreis": 2315988, "nordhausen": 2311222,
-	"saale-holzland-kreis": 2315987, "saale-orla-kreis": 2315986, "saalfeld-rudolstadt": 2315985, "schmalkalden-meiningen": 2315984,
-	"sömmerda": 2315983, "sonneberg": 2315982, "suhl": 2315981, "unstrut-hainich-kreis": 2315980, "wartburgkreis": 2315979,
-	"weimar": 2315978, "weimarer land": 2315997,
 }
 
 var (
@@ -48,8 +40,8 @@ func Write(path string, site Site) (Files, error) {
 	site.Region = strings.ReplaceAll(strings.ToLower(site.Region), "ü", "ue")
 	site.Auth, site.Functions = strings.ToLower(site.Auth), strings.NewReplacer(" ", "", ",", "").Replace(strings.ToUpper(site.Functions))
 	site.Frequency = strings.TrimSpace(strings.NewReplacer(",", ".", "MHZ", "", "M", "").Replace(strings.ToUpper(site.Frequency)))
-	if group, known := districts[strings.ToLower(site.Group)]; known && site.Region == "thueringen" {
-		site.Group = strconv.Itoa(group)
+	if group, known := region.ThueringenDistricts()[strings.ToLower(site.Group)]; known && site.Region == "thueringen" {
+		site.Group = fmt.Sprint(group)
 	}
 	switch {
 	case site.RIC == "" && site.Group == "":

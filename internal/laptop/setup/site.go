@@ -2,7 +2,6 @@ package setup
 
 import (
 	"errors"
-	"maps"
 	"slices"
 )
 
@@ -98,6 +97,3 @@ func (s Site) Check(f Field) error {
 	_, err := Write("sirene.toml", s)
 	return err
 }
-
-// Districts returns the names of the Thuringian districts, in lower case, with their groups.
-func Districts() map[string]int { return maps.Clone(districts) }
