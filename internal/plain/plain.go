@@ -36,6 +36,15 @@ func JSON(s string) string {
 	return b.String()
 }
 
+// Cell is Text for a CSV file, and keeps a spreadsheet from taking it for a formula.
+func Cell(s string) string {
+	s = Text(s)
+	if trimmed := strings.TrimSpace(s); trimmed != "" && strings.ContainsRune("=+-@＝＋－＠", []rune(trimmed)[0]) {
+		return "'" + s
+	}
+	return s
+}
+
 // Clip shortens s to at most n characters.
 func Clip(s string, n int) string {
 	if runes := []rune(s); len(runes) > n {

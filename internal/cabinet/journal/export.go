@@ -5,7 +5,6 @@ import (
 	"encoding/json"
 	"fmt"
 	"io"
-	"strings"
 	"time"
 
 	"github.com/sirene/sirene/internal/plain"
@@ -54,7 +53,7 @@ func exportCSV(w io.Writer, records []record.Record, zone *time.Location) error 
 			r.Source, r.Program, r.Output, state, blankZero(int(r.Code)), blankZero(int(r.To)), r.Cause,
 		}
 		for i := range row {
-			row[i] = asText(row[i])
+			row[i] = plain.Cell(row[i])
 		}
 		rows = append(rows, row)
 	}
@@ -68,13 +67,4 @@ func blankZero(n int) string {
 		return ""
 	}
 	return fmt.Sprint(n)
-}
-
-// asText keeps a spreadsheet from taking a cell for a formula.
-func asText(cell string) string {
-	cell = plain.Text(cell)
-	if trimmed := strings.TrimSpace(cell); trimmed != "" && strings.ContainsRune("=+-@＝＋－＠", []rune(trimmed)[0]) {
-		return "'" + cell
-	}
-	return cell
 }

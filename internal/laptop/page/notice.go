@@ -75,25 +75,6 @@ func (r *request) failure(err error) *notice {
 	return n
 }
 
-// knownProblems are the cabinet's English words that a technician is likely to meet, by their message under page.problem.
-var knownProblems = map[string]*regexp.Regexp{
-	"unprotected":   regexp.MustCompile(`^anyone with a transmitter can start the siren on RIC (\d+)`),
-	"clear":         regexp.MustCompile(`^a password travels in the clear.* RIC (\d+)`),
-	"mixed":         regexp.MustCompile(`^in mixed operation.* RIC (\d+)`),
-	"repeater":      regexp.MustCompile(`^RIC (\d+) is a multiple of 8`),
-	"no_key":        regexp.MustCompile(`^RIC (.+) has no (?:key|password)`),
-	"test_key":      regexp.MustCompile(`^this is a published test key`),
-	"short":         regexp.MustCompile(`^so short a password`),
-	"no_monitor":    regexp.MustCompile(`^nobody hears of sabotage`),
-	"no_address":    regexp.MustCompile(`^nothing can start a program`),
-	"district_test": regexp.MustCompile(`^the district test is missing`),
-	"two_programs":  regexp.MustCompile(`^(?:RIC|sub-address) (\d+).* has two programs`),
-	"polarity":      regexp.MustCompile(`^WARNING: output (.+) changes its level`),
-	"reassigned":    regexp.MustCompile(`^WARNING: line (\d+) has driven`),
-	"no_previous":   regexp.MustCompile(`no (?:previous|earlier) configuration`),
-	"no_trial":      regexp.MustCompile(`^no change of a pin or its polarity is on trial`),
-}
-
 var problemPlace = regexp.MustCompile(`^\S*?([^/\\\s]+\.toml)(?::(\d+))?: (?:warning: )?`)
 
 // problems words the lines of a configuration's check. Those that it does not know stay in English.
@@ -105,13 +86,7 @@ func (r *request) problems(lines []string) (worded []string) {
 				place = " " + r.text("problem.place", "file", m[1], "line", m[2])
 			}
 		}
-		for id, pattern := range knownProblems {
-			if m := pattern.FindStringSubmatch(line); m != nil {
-				line = r.text("problem."+id, "value", m[len(m)-1])
-				break
-			}
-		}
-		worded = append(worded, plain.Text(line+place))
+		worded = append(worded, plain.Text(r.language.Problem(line)+place))
 	}
 	return worded
 }

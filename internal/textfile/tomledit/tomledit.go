@@ -30,6 +30,9 @@ func Parse(text string) *Document {
 	return d
 }
 
+// Clone returns a copy that can be changed by itself. They share only what a change replaces whole.
+func (d *Document) Clone() *Document { return new(*d) }
+
 func (d *Document) String() string { return d.text }
 
 func (d *Document) splice(from, to int, text string) {
@@ -52,7 +55,13 @@ func (d *Document) Has(path string) bool {
 // Get returns a string's content, any other value as it is written, and nothing for a missing key.
 func (d *Document) Get(path string) string {
 	e := d.byPath[path]
-	written := d.text[e.valueFrom:e.valueTo]
+	return unquote(d.text[e.valueFrom:e.valueTo])
+}
+
+func unquote(written string) string {
+	if !strings.ContainsAny(written, "\"'") {
+		return written
+	}
 	var parsed struct{ V string }
 	if toml.Unmarshal([]byte("V = "+written), &parsed) == nil {
 		return parsed.V
@@ -90,8 +99,8 @@ func (d *Document) Set(path, value string) {
 	}
 	dot := strings.LastIndexByte(path, '.')
 	table, key := path[:max(dot, 0)], path[dot+1:]
-	if !d.insert(table, key+" = "+value) {
-		d.addTable(table, key+" = "+value)
+	if pair := quoteParts(key) + " = " + value; !d.insert(table, pair) {
+		d.addTable(table, pair)
 	}
 }
 
@@ -114,7 +123,7 @@ func (d *Document) insert(table, pair string) bool {
 		parent := table[:max(dot, 0)]
 		above, hasParent := d.byPath[parent]
 		first := slices.IndexFunc(d.entries, func(e entry) bool { return e.within(table) })
-		return (first >= 0 && !d.entries[first].header || hasParent && !above.header) && d.insert(parent, table[dot+1:]+"."+pair)
+		return (first >= 0 && !d.entries[first].header || hasParent && !above.header) && d.insert(parent, quoteParts(table[dot+1:])+"."+pair)
 	}
 	at := owner.end
 	for _, e := range d.entries {
@@ -129,7 +138,7 @@ func (d *Document) insert(table, pair string) bool {
 
 // addTable puts a new table behind its nearest relatives, which is also where an array's item needs it.
 func (d *Document) addTable(table, pair string) {
-	header := "[" + strings.TrimSuffix(itemNumber.ReplaceAllString(table, "."), ".") + "]"
+	header := "[" + quoteParts(strings.TrimSuffix(itemNumber.ReplaceAllString(table, "."), ".")) + "]"
 	if _, err := strconv.Atoi(table[strings.LastIndexByte(table, '.')+1:]); err == nil {
 		header = "[" + header + "]"
 	}
@@ -184,4 +193,15 @@ func Quote(s string) string {
 		}
 	}
 	return `"` + b.String() + `"`
+}
+
+// quoteParts writes a dotted key, whose parts may have umlauts.
+func quoteParts(path string) string {
+	parts := strings.Split(path, ".")
+	for i, part := range parts {
+		if strings.Trim(part, "abcdefghijklmnopqrstuvwxyzABCDEFGHIJKLMNOPQRSTUVWXYZ0123456789_-") != "" {
+			parts[i] = Quote(part)
+		}
+	}
+	return strings.Join(parts, ".")
 }
