@@ -76,3 +76,11 @@ func TestMatch(t *testing.T) {
 		}
 	}
 }
+
+func TestEveryKnownProblemHasAMessage(t *testing.T) {
+	for id := range knownProblems() {
+		if !German.Has("page.problem." + id) {
+			t.Errorf("page.problem.%s is missing", id)
+		}
+	}
+}

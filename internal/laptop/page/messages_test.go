@@ -33,9 +33,6 @@ func TestEveryMessageThatIsNamedExists(t *testing.T) {
 	for _, t := range troubles {
 		ids = append(ids, "error."+t.id)
 	}
-	for id := range knownProblems {
-		ids = append(ids, "problem."+id)
-	}
 	for order := range asksFirst {
 		ids = append(ids, "done."+order)
 	}
