@@ -2,17 +2,16 @@ package web
 
 import (
 	"crypto/sha256"
-	"crypto/subtle"
 	"encoding/base64"
-	"net"
+	"io"
 	"net/http"
 	"regexp"
 	"strings"
 )
 
 const (
-	tokenName = "token"
-	maxBody   = 4 << 20 // a configuration and its keys, with room for a form's encoding
+	maxBody          = 4 << 20 // a configuration and its keys, with room for a form's encoding
+	maxStrangersBody = 8 << 10 // a name and a password
 
 	policyHeader = "Content-Security-Policy"
 	nothingElse  = "default-src 'none'; base-uri 'none'; frame-ancestors 'none'; "
@@ -20,9 +19,6 @@ const (
 )
 
 func (s *Server) guard(next http.Handler) http.Handler {
-	own := s.listener.Addr().String()
-	_, port, _ := net.SplitHostPort(own)
-	cookieName := "sirene-" + port // a browser shares its cookies among the ports of a host
 	return http.HandlerFunc(func(w http.ResponseWriter, r *http.Request) {
 		for name, value := range map[string]string{
 			policyHeader: pagePolicy, "X-Content-Type-Options": "nosniff", "Referrer-Policy": "same-origin", "Cache-Control": "no-store",
@@ -30,30 +26,68 @@ func (s *Server) guard(next http.Handler) http.Handler {
 		} {
 			w.Header().Set(name, value)
 		}
-		inURL := s.isToken(r.URL.Query().Get(tokenName))
-		cookie, err := r.Cookie(cookieName)
-		host := r.Host
-		if port == "80" && !strings.HasSuffix(host, ":80") {
-			host += ":80"
-		}
-		switch origin := r.Header.Get("Origin"); {
-		case host != own && host != "localhost:"+port, origin != "" && origin != "http://"+r.Host, !inURL && fromAnotherSite(r):
-			http.Error(w, Language(r).Text("page.web.foreign"), http.StatusForbidden)
+		if objection := s.objection(r); objection != "" {
+			http.Error(w, Language(r).Text(objection), http.StatusForbidden)
 			return
-		case inURL:
-			http.SetCookie(w, &http.Cookie{Name: cookieName, Value: s.token, Path: "/", HttpOnly: true, SameSite: http.SameSiteStrictMode})
-		case err != nil || !s.isToken(cookie.Value):
+		}
+		caller, admitted := s.identify(w, r)
+		switch {
+		case admitted:
+			rememberLanguage(w, r)
+			r.Body = boundedBody{http.MaxBytesReader(w, r.Body, maxBody), r.Body}
+			next.ServeHTTP(w, withCaller(r, caller))
+		case s.admission.Strangers != nil:
+			rememberLanguage(w, r)
+			r.Body = http.MaxBytesReader(w, r.Body, maxStrangersBody)
+			s.admission.Strangers.ServeHTTP(w, r)
+		default:
 			http.Error(w, Language(r).Text("page.web.token"), http.StatusUnauthorized)
-			return
 		}
-		rememberLanguage(w, r)
-		r.Body = http.MaxBytesReader(w, r.Body, maxBody)
-		next.ServeHTTP(w, r)
 	})
 }
 
-func (s *Server) isToken(text string) bool {
-	return subtle.ConstantTimeCompare([]byte(text), []byte(s.token)) == 1
+type boundedBody struct {
+	io.ReadCloser
+	whole io.ReadCloser
+}
+
+// LimitBody gives one route of an admitted caller its own bound in place of the usual 4 MB. Call it before the body is read.
+// Reading past the bound gives an *http.MaxBytesError.
+func LimitBody(w http.ResponseWriter, r *http.Request, bytes int64) {
+	if bounded, ok := r.Body.(boundedBody); ok {
+		r.Body = bounded.whole
+	}
+	r.Body = http.MaxBytesReader(w, r.Body, bytes)
+}
+
+// objection names the message for a request that is refused whoever has sent it.
+func (s *Server) objection(r *http.Request) string {
+	if s.NeedsAccounts() && isForged(r) || !s.NeedsAccounts() && s.isForeign(r) {
+		return "page.web.foreign"
+	}
+	return s.proxyObjection(r)
+}
+
+// isForeign is the check on the loopback address, where we know the only names that the server has.
+func (s *Server) isForeign(r *http.Request) bool {
+	host, origin := r.Host, r.Header.Get("Origin")
+	if s.port() == "80" && !strings.HasSuffix(host, ":80") {
+		host += ":80"
+	}
+	return host != s.listener.Addr().String() && host != "localhost:"+s.port() ||
+		origin != "" && origin != "http://"+r.Host ||
+		fromAnotherSite(r) && !s.isToken(r.URL.Query().Get(tokenName))
+}
+
+var sameOrigin = http.NewCrossOriginProtection()
+
+// isForged lets other sites link to a page, but change nothing. A form that does not say where it comes from is not believed.
+func isForged(r *http.Request) bool {
+	if r.Method == http.MethodGet || r.Method == http.MethodHead {
+		return fromAnotherSite(r) && r.Header.Get("Sec-Fetch-Mode") != "navigate"
+	}
+	unsigned := r.Header.Get("Sec-Fetch-Site") == "" && r.Header.Get("Origin") == ""
+	return sameOrigin.Check(r) != nil || unsigned && bearer(r) == ""
 }
 
 // fromAnotherSite also knows a page on another port of this computer, to which SameSite would give the cookie.

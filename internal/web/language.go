@@ -23,7 +23,6 @@ func Language(r *http.Request) translations.Language {
 }
 
 func rememberLanguage(w http.ResponseWriter, r *http.Request) {
-	const year = 365 * 24 * 60 * 60
 	if r.URL.Query().Has(languageParameter) {
 		http.SetCookie(w, &http.Cookie{Name: languageCookie, Value: string(Language(r)), Path: "/", MaxAge: year, HttpOnly: true, SameSite: http.SameSiteStrictMode})
 	}
