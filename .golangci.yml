@@ -1,7 +1,7 @@
 version: "2"
 run:
   tests: true
-  build-tags: [kernel, wine]
+  build-tags: [browser, kernel, wine]
 linters:
   default: standard
   enable:

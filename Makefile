@@ -11,7 +11,7 @@ NEEDED  := qemu-system-x86 systemd udev gcc libc6-dev git binutils libelf1 xz-ut
 WINE    := wine wine64 gcc-mingw-w64-x86-64-win32
 KILLS   ?= 200
 
-.PHONY: help deps dist check-package kernel-test wine-deps wine-test soak bench clean
+.PHONY: help deps dist check-package browser-test kernel-test wine-deps wine-test soak bench clean
 
 help: ## this list
 	@sed -n 's/^\([a-z-]*\):.*## /\1\t/p' Makefile | expand -t 16
@@ -28,6 +28,9 @@ dist: clean ## build the packages and the laptop binaries into dist/
 
 check-package: ## install, upgrade and remove the package in a temporary root
 	packaging/check.sh
+
+browser-test: ## drive the pages in Chromium
+	go test -tags browser -count=1 ./internal/systest/browser $(ARGS)
 
 kernel-test: ## run the packaged binary on a real kernel under QEMU
 	go test -tags kernel -count=1 -parallel 3 -timeout 2h -v ./internal/systest/kernel $(ARGS)
