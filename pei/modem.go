@@ -89,8 +89,9 @@ type Modem struct {
 	headerAt time.Duration
 
 	// What is known of the radio itself outlasts its port.
-	echoOff bool
-	routes  map[string]*route // by their start-up commands
+	echoOff  bool
+	restarts int
+	routes   map[string]*route // by their start-up commands
 
 	link
 }
@@ -142,6 +143,9 @@ func (m *Modem) Status() Status {
 	}
 	return status
 }
+
+// Restarts is how often the radio has been seen to restart. It passes nothing on from then until it has been set up again.
+func (m *Modem) Restarts() int { return m.restarts }
 
 // Advance does one thing that has fallen due, so that an urgent message can be sent between any two commands.
 func (m *Modem) Advance(now time.Duration) []Event {

@@ -134,6 +134,7 @@ func (m *Modem) unrouted() string {
 // restarted forgets what the radio has forgotten, and sets it up again at once.
 func (m *Modem) restarted(now time.Duration) {
 	m.failAll("the radio has restarted")
+	m.restarts++
 	for _, route := range m.routes {
 		route.taken = 0
 	}

@@ -30,7 +30,6 @@ func (f ReceiptForm) For(severity uint8) ReceiptForm {
 
 // Receipt returns the user receipt of TH 2.8, which carries the callout's number. The form is unverified.
 func (f ReceiptForm) Receipt(reference, number uint8, status uint16) Reply {
-	const functionReply = 3
 	return Reply{Encrypted: true, Data: []byte{
 		pidCallout, 0, reference, f.Coding,
 		functionReply<<4 | number>>4, number<<4 | f.Flags&0x0F,

@@ -15,6 +15,9 @@ const (
 	maxSingle   = 112 // the longest SDS that captures show
 	maxSubs     = 49  // BY 2.4.1
 	maxText     = 420
+
+	serviceSDS    = 12
+	serviceStatus = 13
 )
 
 // Callout is an alert as a control room sends it.
@@ -61,8 +64,15 @@ func (c Callout) Encode() ([][]byte, error) {
 // Print returns an SDS as a radio prints it.
 func Print(sds tetra.SDS) []byte { return Quirks{}.print(sds) }
 
-func (q Quirks) print(sds tetra.SDS) []byte {
-	header := fmt.Sprintf("12,%s,%s,%d", q.identity(uint32(sds.From)), q.identity(uint32(sds.To)), 8*len(sds.Data))
+// PrintStatus returns a status as a radio prints it.
+func PrintStatus(from, to tetra.ISSI, status uint16) []byte {
+	return Quirks{}.printAs(serviceStatus, tetra.SDS{From: from, To: tetra.GSSI(to), Data: tetra.Status(status).Data})
+}
+
+func (q Quirks) print(sds tetra.SDS) []byte { return q.printAs(serviceSDS, sds) }
+
+func (q Quirks) printAs(service int, sds tetra.SDS) []byte {
+	header := fmt.Sprintf("%d,%s,%s,%d", service, q.identity(uint32(sds.From)), q.identity(uint32(sds.To)), 8*len(sds.Data))
 	if sds.Encrypted {
 		header += ",1"
 	}

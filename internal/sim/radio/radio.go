@@ -84,6 +84,23 @@ func (r *Radio) Deliver(now time.Duration, sds tetra.SDS) bool {
 	return true
 }
 
+// RoutesStatuses reports whether statuses would reach the port.
+func (r *Radio) RoutesStatuses() bool {
+	return slices.Contains(r.routed, "1,2,20") || slices.Contains(r.routed, "2,2,20")
+}
+
+// Relay takes what another radio has sent, and reports whether it goes to the port.
+func (r *Radio) Relay(now time.Duration, from tetra.ISSI, t Transmission) bool {
+	if !t.Status {
+		return r.Deliver(now, tetra.SDS{From: from, To: tetra.GSSI(t.To), Encrypted: t.Encrypted, Data: t.Data})
+	}
+	if r.deaf(now) || r.offNetwork() || !r.RoutesStatuses() {
+		return false
+	}
+	r.Emit(now, r.printAs(serviceStatus, tetra.SDS{From: from, To: tetra.GSSI(t.To), Data: t.Data}))
+	return true
+}
+
 // Emit puts any bytes on the port.
 func (r *Radio) Emit(at time.Duration, text []byte) {
 	i := len(r.outputs)
