@@ -33,4 +33,3 @@ var trbosSteps = map[string][]time.Duration{
 func tones(n int, length time.Duration) []time.Duration {
 	return slices.Repeat([]time.Duration{length}, 2*n-1)
 }
-

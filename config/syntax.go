@@ -2,7 +2,6 @@ package config
 
 import (
 	"errors"
-	"regexp"
 	"slices"
 	"strings"
 
@@ -145,30 +144,11 @@ func (b *treeBuilder) twice(line int, key string, first *node) {
 	b.fail(line, "%s is given twice, first in line %d; keep one", quoted(key), first.line)
 }
 
-var syntaxHints = []struct {
-	sign *regexp.Regexp
-	hint string
-}{
-	{regexp.MustCompile(`[„“”‚‘’«»]`), `typographic quotes are not quotes here; type plain " instead`},
-	{regexp.MustCompile(`"[^"]*\\[^"]*"`), `a backslash within "…" starts an escape; write / or put the text in '…'`},
-	{regexp.MustCompile(`=\s*\d+,\d+\s*(#|$)`), "a comma is neither a decimal mark nor a list here; write 11.5, or [1, 2]"},
-	{regexp.MustCompile(`^\s*\[[^#"]*[^\x00-\x7F]`), `a name with umlauts needs quotes, as in [program."räumung"]`},
-	{regexp.MustCompile(`^\s*(;|//)`), "a comment starts with #"},
-	{regexp.MustCompile(`=\s*\[?\s*(\d[\d.,]*\s*\pL|\d+ \d|[\pL/])`), `text, paths and durations need quotes, as in "12s"`},
-}
-
-// syntaxError never quotes the line, which may hold a key.
 func (b *treeBuilder) syntaxError(data []byte, err error) {
-	line := 0
+	line, source := 0, ""
 	if at, ok := errors.AsType[*unstable.ParserError](err); ok {
 		line = b.lineAt(min(max(cap(data)-cap(at.Highlight), 0), len(data)))
-		source := strings.Split(string(data), "\n")[line-1]
-		for _, h := range syntaxHints {
-			if h.sign.MatchString(source) {
-				b.fail(line, "%s", h.hint)
-				return
-			}
-		}
+		source = strings.Split(string(data), "\n")[line-1]
 	}
-	b.fail(line, "this is no valid TOML (%v); check quotes, brackets and commas here and in the line before", err)
+	b.fail(line, "%s", textfile.ExplainTOML(source, err))
 }

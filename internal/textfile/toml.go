@@ -67,3 +67,25 @@ func BoundTOML(text string, maxKeys int) (line int, err error) {
 	}
 	return 1 + strings.Count(text[:offset], "\n"), err
 }
+
+var syntaxHints = []struct {
+	sign *regexp.Regexp
+	hint string
+}{
+	{regexp.MustCompile(`[„“”‚‘’«»]`), `typographic quotes are not quotes here; type plain " instead`},
+	{regexp.MustCompile(`"[^"]*\\[^"]*"`), `a backslash within "…" starts an escape; write / or put the text in '…'`},
+	{regexp.MustCompile(`=\s*\d+,\d+\s*(#|$)`), "a comma is neither a decimal mark nor a list here; write 11.5, or [1, 2]"},
+	{regexp.MustCompile(`^\s*\[[^#"]*[^\x00-\x7F]`), `a name with umlauts needs quotes, as in [program."räumung"]`},
+	{regexp.MustCompile(`^\s*(;|//)`), "a comment starts with #"},
+	{regexp.MustCompile(`=\s*\[?\s*(\d[\d.,]*\s*\pL|\d+ \d|[\pL/])`), `text, paths and durations need quotes, as in "12s"`},
+}
+
+// ExplainTOML words a syntax error in a line. It never quotes the line, which may hold a secret.
+func ExplainTOML(line string, err error) string {
+	for _, h := range syntaxHints {
+		if h.sign.MatchString(line) {
+			return h.hint
+		}
+	}
+	return fmt.Sprintf("this is no valid TOML (%v); check quotes, brackets and commas here and in the line before", err)
+}
