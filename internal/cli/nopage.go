@@ -8,6 +8,7 @@ import "errors"
 type pageCommands struct {
 	UI      laptopOnly `cmd:"" name:"ui" passthrough:"" help:"The technician's page. It is in the laptop's sirene, not in this one."`
 	Sandbox laptopOnly `cmd:"" passthrough:"" help:"The page with a simulated cabinet. It is in the laptop's sirene, not in this one."`
+	Monitor laptopOnly `cmd:"" passthrough:"" help:"The district's status board. It is in the laptop's sirene, not in this one."`
 }
 
 var doubleClickArgs []string

@@ -27,6 +27,7 @@ import (
 type pageCommands struct {
 	UI      uiCommand      `cmd:"" name:"ui" help:"Open the technician's page in the browser, for a cabinet on the service cable."`
 	Sandbox sandboxCommand `cmd:"" help:"Open the same page with a simulated cabinet, to try sirene without hardware."`
+	Monitor monitorCommand `cmd:"" help:"Watch a district's sirens: the status board and its notifications."`
 }
 
 // doubleClickArgs is the command line of a start from Windows' Explorer.

@@ -1,0 +1,62 @@
+package monitor
+
+import (
+	"context"
+	"time"
+
+	"github.com/sirene/sirene/internal/district/monitor/drill"
+	"github.com/sirene/sirene/internal/district/monitor/state"
+	"github.com/sirene/sirene/internal/district/monitor/store"
+)
+
+// History returns events, the newest first.
+func (m *Monitor) History(ctx context.Context, q store.Query) ([]state.Event, error) {
+	events, err := m.store.History(ctx, q)
+	return labelled(events, m.Snapshot().sheet.labels), err
+}
+
+// Callouts returns those that the radio has overheard, the newest first.
+func (m *Monitor) Callouts(ctx context.Context, limit int) ([]state.Event, error) {
+	return m.store.Callouts(ctx, limit)
+}
+
+func labelled(events []state.Event, labels map[state.Key]string) []state.Event {
+	for i := range events {
+		events[i].Label = labels[events[i].Site]
+	}
+	return events
+}
+
+// WarningDay says what is known of the sirens that have an address, from a time on. A span of 0 is the usual one.
+func (m *Monitor) WarningDay(ctx context.Context, address string, at time.Time, span time.Duration) (*drill.Result, error) {
+	s := m.Snapshot()
+	question, err := drill.Ask(s.District, address, at, span)
+	if err != nil {
+		return nil, err
+	}
+	evidence := drill.Evidence{Now: m.Now(), Sites: s.InOrder, Strangers: s.Strangers, Monitor: s.settings.ISSI}
+	if evidence.Monitor == 0 {
+		evidence.Monitor = s.District.Monitor()
+	}
+	if evidence.Events, err = m.store.Alarms(ctx, question.From, question.To); err != nil {
+		return nil, err
+	}
+	if evidence.Gaps, err = m.store.Gaps(ctx, question.From, question.To); err != nil {
+		return nil, err
+	}
+	if evidence.Since, err = m.store.Oldest(ctx); err != nil {
+		return nil, err
+	}
+	if s.Health.Began.After(evidence.Since) {
+		evidence.Since = s.Health.Began
+	}
+	if gap := s.Health.Gap; !gap.From.IsZero() && gap.From.Before(question.To) {
+		evidence.Gaps = append(evidence.Gaps, gap)
+	}
+	for _, problem := range s.Health.Problems { // what waits for the disk is not in the history
+		if problem.Kind == state.StorageFailed && problem.Since.Add(-stalledAfter).Before(question.To) {
+			evidence.Gaps = append(evidence.Gaps, state.Gap{From: problem.Since.Add(-stalledAfter), Cause: problem.Kind})
+		}
+	}
+	return question.Judge(evidence), nil
+}

@@ -1,0 +1,220 @@
+package state
+
+import (
+	"cmp"
+	"errors"
+	"slices"
+	"strings"
+	"time"
+	"unicode/utf8"
+
+	"github.com/sirene/sirene/feedback"
+	"github.com/sirene/sirene/tetra"
+)
+
+const (
+	// MaxStrangers is how many unknown ISSIs are listed.
+	MaxStrangers = 200
+
+	lastReserved feedback.Code = 57363 // TH 2.10
+	// A site that reports to our ISSI and to our group, or that missed its radio's report on a send, is heard twice.
+	repeatWithin = 10 * time.Second
+	maxName      = 100
+	maxNote      = 500
+)
+
+// Why an acknowledgement is refused.
+var (
+	ErrNoAlert    = errors.New("no sabotage is waiting to be acknowledged there")
+	ErrNewerAlert = errors.New("the door has been opened again since; look at the site once more")
+	ErrNoName     = errors.New("an acknowledgement needs a name")
+	ErrTooLong    = errors.New("a name has at most 100 characters, and a note 500")
+)
+
+// closes gives the fault that each all-clear ends. 57349 and 57350 have none but 57348.
+var closes = map[feedback.Code]feedback.Code{
+	feedback.DoorShut:        feedback.Sabotage,
+	feedback.MainsBack:       feedback.MainsFailed,
+	feedback.BatteryGood:     feedback.BatteryFault,
+	feedback.TemperatureGood: feedback.TooHot,
+}
+
+// IsReply reports whether a code answers a callout.
+func IsReply(code feedback.Code) bool { return code >= feedback.Fired && code <= feedback.Refused }
+
+// IsFault reports whether a code stands until its all-clear.
+func IsFault(code feedback.Code) bool { return code >= feedback.Unavailable && code <= feedback.TooHot }
+
+// Report is a status or a receipt.
+type Report struct {
+	From    tetra.ISSI
+	Code    feedback.Code
+	Callout *uint8 // a receipt names it
+}
+
+// Outcome is what has become of a Report.
+type Outcome uint8
+
+// A repeat is a sign of life, and no new line of history.
+const (
+	Recorded Outcome = iota
+	Repeated
+	Ignored   // it is no siren's code, or names no sender
+	Displaced // it is recorded, and another stranger has made room for it
+)
+
+// recorded is a site's last report that went into the history.
+type recorded struct {
+	Report
+	at time.Duration
+}
+
+func (last recorded) repeatedBy(r Report, now time.Duration) bool {
+	otherCallout := last.Callout != nil && r.Callout != nil && *last.Callout != *r.Callout
+	return last.Code == r.Code && now-last.at < repeatWithin && !otherCallout
+}
+
+// Receive takes a report from the air.
+func (s *State) Receive(now Now, r Report) Outcome {
+	s.advance(now)
+	if r.From == 0 || r.Code < feedback.Fired || r.Code > lastReserved {
+		return Ignored
+	}
+	s.heardAnything()
+	outcome := Recorded
+	keys := s.byISSI[r.From]
+	if len(keys) == 0 || s.all[keys[0]].Place == Removed {
+		if len(s.strangers) >= MaxStrangers {
+			s.dropStranger()
+			outcome = Displaced
+		}
+		keys = s.listStranger(r.From)
+	}
+	for _, key := range keys {
+		if repeated := s.apply(*s.all[key], r); repeated && outcome == Recorded {
+			outcome = Repeated
+		}
+	}
+	return outcome
+}
+
+func (s *State) apply(site Site, r Report) (repeated bool) {
+	if site.Overdue {
+		s.record(&site, Event{Kind: EventHeardAgain, Topic: topicIf(!site.Silence.Untold, TopicOverdue)})
+	}
+	site.LastHeard, site.LastCode = s.now.Wall, r.Code
+	site.Overdue, site.Silence = false, Silence{Since: s.memory.Listened}
+	topic := site.take(r.Code, s.now.Wall)
+	if site.Plan == nil && topic != TopicSabotage { // a door is urgent even if the sheet is behind the times
+		topic = ""
+	}
+
+	// Whoever has acknowledged one opening has not acknowledged the next.
+	repeated = site.last.repeatedBy(r, s.now.Monotonic) && (r.Code != feedback.Sabotage || site.Alert != nil)
+	if !repeated {
+		site.last = recorded{r, s.now.Monotonic}
+		id := s.record(&site, Event{Kind: EventCode, Code: r.Code, Topic: topic, Detail: Detail{Callout: r.Callout}})
+		if r.Code == feedback.Sabotage {
+			site.Alert = site.Alert.with(&Alert{First: s.now.Wall, Last: s.now.Wall, Count: 1, Latest: id})
+		}
+	}
+	s.put(site)
+	return repeated
+}
+
+// take follows a code's meaning, and says whose news it is.
+func (s *Site) take(code feedback.Code, at time.Time) Topic {
+	before, wasOpen := len(s.Standing), s.Stands(feedback.Sabotage)
+	switch {
+	case IsReply(code):
+		s.LastAlarm = &Reply{At: at, Code: code}
+		return topicIf(code == feedback.NotFired, TopicAlarms)
+	case IsFault(code):
+		s.raise(Fault{Code: code, Since: at})
+	case code == feedback.Available:
+		s.Standing, s.Confirmed = nil, true
+	default:
+		s.Standing = slices.DeleteFunc(slices.Clone(s.Standing), func(f Fault) bool { return f.Code == closes[code] })
+	}
+	if code == feedback.Sabotage || wasOpen && !s.Stands(feedback.Sabotage) && before-len(s.Standing) == 1 {
+		return TopicSabotage
+	}
+	return topicIf(len(s.Standing) != before, TopicFaults)
+}
+
+func (s *Site) raise(f Fault) {
+	if !s.Stands(f.Code) {
+		s.Standing = append(slices.Clone(s.Standing), f)
+		slices.SortFunc(s.Standing, func(a, b Fault) int { return cmp.Compare(a.Code, b.Code) })
+	}
+}
+
+// with joins an alert and a later one. Either may be nil.
+func (a *Alert) with(later *Alert) *Alert {
+	if a == nil || later == nil {
+		return cmp.Or(a, later)
+	}
+	return &Alert{First: a.First, Last: later.Last, Count: a.Count + later.Count, Latest: max(a.Latest, later.Latest)}
+}
+
+func topicIf(news bool, topic Topic) Topic {
+	if news {
+		return topic
+	}
+	return ""
+}
+
+func (s *State) listStranger(issi tetra.ISSI) []Key {
+	var site Site
+	if keys := s.byISSI[issi]; len(keys) > 0 {
+		site = *s.all[keys[0]]
+	} else {
+		site = s.newSite(issi)
+		s.byISSI[issi] = []Key{site.Key}
+	}
+	site.Place = Stranger
+	s.put(site)
+	return s.byISSI[issi]
+}
+
+// dropStranger drops the one that has been silent longest, and one with an alert only if all have one.
+func (s *State) dropStranger() {
+	var oldest *Site
+	for key := range s.strangers {
+		site := s.all[key]
+		switch {
+		case oldest == nil, site.Alert == nil && oldest.Alert != nil:
+			oldest = site
+		case (site.Alert == nil) == (oldest.Alert == nil) && longerSilent(site, oldest) < 0:
+			oldest = site
+		}
+	}
+	if oldest.Name == "" {
+		s.forget(oldest)
+		return
+	}
+	former := *oldest
+	former.Place = Removed
+	s.put(former)
+}
+
+// Acknowledge ends a site's alert, if its last event is the one that the user has seen.
+func (s *State) Acknowledge(now Now, key Key, seen int64, by, note string) error {
+	s.advance(now)
+	by, note = strings.TrimSpace(by), strings.TrimSpace(note)
+	switch known := s.all[key]; {
+	case by == "":
+		return ErrNoName
+	case utf8.RuneCountInString(by) > maxName || utf8.RuneCountInString(note) > maxNote:
+		return ErrTooLong
+	case known == nil || known.Alert == nil:
+		return ErrNoAlert
+	case known.Alert.Latest != seen:
+		return ErrNewerAlert
+	}
+	site := *s.all[key]
+	site.Alert, site.Acknowledged = nil, &Acknowledgement{At: now.Wall, By: by, Note: note}
+	s.record(&site, Event{Kind: EventAcknowledged, Topic: TopicSabotage, Detail: Detail{By: by, Text: note}})
+	s.put(site)
+	return nil
+}

@@ -1,0 +1,12 @@
+package store
+
+import "golang.org/x/sys/windows"
+
+// Free is how many more bytes the folder's disk takes.
+func (s *Store) Free() (free uint64, err error) {
+	path, err := windows.UTF16PtrFromString(s.dir)
+	if err == nil {
+		err = windows.GetDiskFreeSpaceEx(path, &free, nil, nil)
+	}
+	return free, err
+}
