@@ -71,15 +71,19 @@ func (c *siteCase) attribute() (sure, doubtful []state.Event) {
 	if len(c.answers) > 0 && !c.byCallout() {
 		return nil, nil
 	}
+	answered := 0 // rivals that it had done with before our callout came
 	for _, reply := range c.replies {
 		numbered := func(e *state.Event) bool { return reply.Callout != nil && *reply.Callout == *e.Callout }
 		earlier := func(e *state.Event) bool { return e.ID < reply.ID }
 		switch {
 		case len(c.ours) > 0 && !earlier(c.ours[0]):
+			if reply.Code != feedback.Stored && answered < len(c.rivals) && earlier(c.rivals[answered]) {
+				answered++
+			}
 		case slices.ContainsFunc(c.ours, numbered):
 			sure = append(sure, reply)
 		case reply.Callout != nil && len(c.ours) > 0, slices.ContainsFunc(c.rivals, numbered):
-		case reply.Callout == nil && slices.ContainsFunc(c.rivals, earlier):
+		case reply.Callout == nil && answered < len(c.rivals) && earlier(c.rivals[answered]):
 			doubtful = append(doubtful, reply)
 		default:
 			sure = append(sure, reply)
