@@ -113,7 +113,7 @@ func (s section) heading(l translations.Language) string {
 func (s section) summary(l translations.Language) string {
 	switch e := *s.lines[0].last; {
 	case len(s.lines) > 1:
-		return l.Text("monitor.mail.many", "first", s.heading(l), "sites", len(s.lines))
+		return l.Text("monitor.mail.several", "first", s.heading(l), "sites", len(s.lines))
 	case e.Site != state.Own:
 		return s.heading(l) + " – " + words.Subject(l, e)
 	}

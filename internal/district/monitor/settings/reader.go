@@ -93,9 +93,12 @@ func (r *reader) allow(section string, known ...string) {
 	if v, ok := r.values[section]; ok && v.IsPlain() {
 		r.fail(section, "must be a section; write [%s] on a line of its own", keyOf(section))
 	}
-	for _, key := range r.document.Keys(section) {
-		if !slices.Contains(known, key) {
-			r.fail(strings.TrimPrefix(section+"."+key, "."), "is unknown here; use one of %s", strings.Join(known, ", "))
+	prefix, seen := strings.TrimPrefix(section+".", "."), slices.Clone(known)
+	for v := range r.document.Values() {
+		rest, within := strings.CutPrefix(v.Path, prefix)
+		if key, _, _ := strings.Cut(rest, "."); within && !slices.Contains(seen, key) {
+			seen = append(seen, key)
+			r.failAt(v.Line, "%s is unknown here; use one of %s", keyOf(prefix+key), strings.Join(known, ", "))
 		}
 	}
 }
