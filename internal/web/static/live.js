@@ -2,11 +2,12 @@
 "use strict";
 
 const refreshEvery = 400; // ms
+const lostAfter = 4000; // ms without an answer, from a server that paces the script
 
 // fetchScreen asks as the script, so that the server leaves the cable and pending notices alone.
 async function fetchScreen(address, options) {
-  const response = await fetch(address, { ...options, headers: { "X-Live": "1" } });
-  if (!response.ok) throw new Error(response.statusText);
+  const response = await fetch(address, { ...options, headers: { ...options?.headers, "X-Live": "1" } });
+  if (!response.ok) throw new Error(response.statusText, { cause: response.status });
   return new DOMParser().parseFromString(await response.text(), "text/html");
 }
 
@@ -36,11 +37,14 @@ const leaving = () => document.querySelector(".busy") !== null;
 
 let failures = 0; // one is no news, since following a link can abort a fetch
 
+// A screen with data-seen is paced by its server, which holds each answer back until it has news. That needs
+// no timer, which a browser would slow to one a minute in a hidden tab.
 async function refresh() {
   const gone = document.getElementById("gone");
-  const { here, screen: shown } = document.body.dataset;
+  const { here, screen: shown, seen } = document.body.dataset;
   try {
-    const screen = await fetchScreen(here);
+    const screen = await fetchScreen(here, seen && { headers: { "X-Seen": seen }, signal: AbortSignal.timeout(lostAfter) });
+    if (seen && !screen.body.dataset.seen) throw new Error("a proxy has answered with a page of its own");
     gone.hidden = true;
     failures = 0;
     if (screen.body.dataset.screen !== shown && shown !== "confirm" && !leaving()) {
@@ -49,8 +53,14 @@ async function refresh() {
     }
     copyParts(screen, "data-live");
     document.dispatchEvent(new Event("refreshed"));
-  } catch {
-    gone.hidden = leaving() || ++failures < 2;
+    if (seen) {
+      document.body.dataset.seen = screen.body.dataset.seen;
+      refresh();
+      return;
+    }
+  } catch (error) {
+    gone.hidden = (!seen && leaving()) || ++failures < 2;
+    gone.dataset.status = error.cause ?? "";
     document.dispatchEvent(new Event("gone"));
   }
   setTimeout(refresh, refreshEvery);
@@ -58,4 +68,4 @@ async function refresh() {
 
 // The token is in a cookie by now, and has no place in screenshots or bookmarks.
 if (/[?&](token|lang)=/.test(location.search)) history.replaceState(null, "", document.body.dataset.here);
-setTimeout(refresh, refreshEvery);
+setTimeout(refresh, document.body.dataset.seen ? 0 : refreshEvery);
