@@ -32,6 +32,7 @@ type monitorCommand struct {
 	Check   monitorCheckCommand   `cmd:"" help:"Check the monitor's settings, and print who is notified of what."`
 	Backup  monitorBackupCommand  `cmd:"" help:"Copy the database to a file, also while the monitor runs."`
 	Restore monitorRestoreCommand `cmd:"" help:"Put a backup in the database's place, while the monitor does not run."`
+	accountCommands
 }
 
 type monitorRunCommand struct {
@@ -42,12 +43,18 @@ type monitorRunCommand struct {
 	Settings string `placeholder:"F" help:"Mail, webhooks and retention. Default: monitor.toml in the data folder, if it is there."`
 	Baud     number `default:"38400" help:"The speed of the radio's port."`
 	RTSCTS   bool   `name:"rtscts" help:"Use hardware flow control on it."`
+	boardFlags
 }
 
 func (c monitorRunCommand) Run() error {
 	if err := c.Baud.within("--baud", 1200, 921600); err != nil {
 		return err
 	}
+	server, err := c.listen()
+	if err != nil {
+		return err
+	}
+	defer server.Close()
 	ended, stop := interruptible()
 	defer stop()
 	log, flush := monitorLog()
@@ -56,8 +63,10 @@ func (c monitorRunCommand) Run() error {
 	if err != nil {
 		return err
 	}
+	pages := announceBoard(ended, server, m)
 	work, ctx := errgroup.WithContext(ended)
 	work.Go(func() error { return m.Run(ctx) })
+	work.Go(func() error { return pages.Serve(ctx) })
 	go feedWatchdog(ctx, m)
 	return errors.Join(work.Wait(), m.Close())
 }

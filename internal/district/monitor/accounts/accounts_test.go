@@ -214,7 +214,9 @@ func TestGuessingIsSlowedAndLocksNobodyOut(t *testing.T) {
 		}
 		_, err = b.LogIn(b.Context(), Try{Name: "Jürgen Huber", Password: password, Sender: "0", Voucher: known})
 		check(b.T, err)
-		for guesses = 0; guesses < 100 && checked(Try{Name: "Jürgen Huber", Voucher: known}); guesses++ {
+		guesses = 0
+		for guesses < 100 && checked(Try{Name: "Jürgen Huber", Voucher: known}) {
+			guesses++
 		}
 		if guesses != 10 {
 			b.Errorf("a known browser had %d guesses at once", guesses)
