@@ -85,15 +85,16 @@ func (s Server) options(ctx context.Context) []mail.Option {
 		return conn, nil
 	}
 	options := []mail.Option{mail.WithTLSConfig(secure), mail.WithDialContextFunc(dial), mail.WithTimeout(sendWithin), mail.WithoutNoop()}
-	auth := mail.SMTPAuthAutoDiscover
 	switch s.Security {
 	case TLS:
 		options = append(options, mail.WithSSL())
 	case None:
-		options, auth = append(options, mail.WithTLSPolicy(mail.NoTLS)), mail.SMTPAuthPlain // which the library allows on this computer alone
+		options = append(options, mail.WithTLSPolicy(mail.NoTLS))
 	}
 	if s.User != "" {
-		options = append(options, mail.WithSMTPAuth(auth), mail.WithUsername(s.User), mail.WithPassword(s.Password))
+		// Left to itself, the library takes a connection that we have dialled for one in the clear, and offers no password.
+		auth := mail.WithOpportunisticSMTPAuth(mail.SMTPAuthPlain, mail.SMTPAuthLogin)
+		options = append(options, auth, mail.WithUsername(s.User), mail.WithPassword(s.Password))
 	}
 	return append(options, mail.WithPort(s.Port))
 }
