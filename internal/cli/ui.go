@@ -8,12 +8,14 @@ import (
 	"fmt"
 	"io"
 	"os"
+	"path/filepath"
 	"sync"
 	"time"
 
 	"github.com/pkg/browser"
 
 	"github.com/sirene/sirene/internal/cabinet/journal"
+	"github.com/sirene/sirene/internal/district/plan"
 	"github.com/sirene/sirene/internal/laptop/link"
 	"github.com/sirene/sirene/internal/laptop/page"
 	"github.com/sirene/sirene/internal/record"
@@ -23,10 +25,11 @@ import (
 	"github.com/sirene/sirene/internal/web"
 )
 
-// pageCommands are the commands with a web server, which the board's build leaves out.
+// pageCommands are the commands with a web server or a spreadsheet, which the board's build leaves out.
 type pageCommands struct {
 	UI      uiCommand      `cmd:"" name:"ui" help:"Open the technician's page in the browser, for a cabinet on the service cable."`
 	Sandbox sandboxCommand `cmd:"" help:"Open the same page with a simulated cabinet, to try sirene without hardware."`
+	Plan    planCommand    `cmd:"" help:"Plan a district's sirens from its spreadsheet."`
 	Monitor monitorCommand `cmd:"" help:"Watch a district's sirens: the status board and its notifications."`
 }
 
@@ -40,17 +43,33 @@ type serverFlags struct {
 
 type uiCommand struct {
 	serverFlags
-	Port string `placeholder:"DEV" env:"SIRENE_PORT" help:"The laptop's serial port, such as COM3. Default: search them all."`
-	Baud int    `default:"115200" help:"The speed to try first."`
+	Port  string `placeholder:"DEV" env:"SIRENE_PORT" help:"The laptop's serial port, such as COM3. Default: search them all."`
+	Baud  int    `default:"115200" help:"The speed to try first."`
+	Sheet string `and:"plan" placeholder:"FILE" help:"A district's list of sirens, to pick each cabinet's site from. The page can open one too."`
+	Base  string `and:"plan" placeholder:"FILE" help:"The configuration that its cabinets have in common."`
 }
 
 func (c uiCommand) Run() error {
 	if err := number(c.Baud).within("--baud", 1200, 921600); err != nil {
 		return err
 	}
+	options := page.Options{Ports: link.Ports{List: serialport.List, Dial: service.Dial}, Port: c.Port, Baud: c.Baud}
+	if folder, err := os.UserConfigDir(); err == nil {
+		options.Visits = filepath.Join(folder, "sirene", "visits")
+	}
+	if c.Sheet != "" {
+		var err error
+		if options.Plan, err = plan.Load(c.Sheet, c.Base); err != nil {
+			// A technician need not carry the district's keys.
+			if options.Plan, _ = plan.LoadWithoutKeys(c.Sheet, c.Base); options.Plan == nil {
+				return err
+			}
+			hint("going on without keys: %v", err)
+		}
+	}
 	ended, stop := interruptible()
 	defer stop()
-	return c.serve(ended, page.Options{Ports: link.Ports{List: serialport.List, Dial: service.Dial}, Port: c.Port, Baud: c.Baud})
+	return c.serve(ended, options)
 }
 
 // serve shows the page until the context ends, and logs out of the cabinet before it returns.

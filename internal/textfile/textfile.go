@@ -8,6 +8,7 @@ import (
 	"io"
 	"io/fs"
 	"os"
+	"path/filepath"
 	"strings"
 	"unicode/utf8"
 
@@ -116,3 +117,19 @@ func fromWindows(data []byte) (text []byte) {
 
 // Stream is for a log of any length: it reads UTF-16 that has a byte-order mark, and leaves all else as it is.
 func Stream(r io.Reader) io.Reader { return transform.NewReader(r, unicode.BOMOverride(transform.Nop)) }
+
+// Replace writes a file in one step, so that nobody reads half of it. It is for a laptop: it does not wait for the disk.
+func Replace(path string, data []byte, mode fs.FileMode) error {
+	file, err := os.CreateTemp(filepath.Dir(path), ".sirene-*")
+	if err != nil {
+		return err
+	}
+	_, err = file.Write(data)
+	if err = errors.Join(err, file.Close(), os.Chmod(file.Name(), mode)); err == nil {
+		err = os.Rename(file.Name(), path)
+	}
+	if err != nil {
+		_ = os.Remove(file.Name()) // the first error is the one that matters
+	}
+	return err
+}

@@ -25,6 +25,11 @@ var knownProblems = sync.OnceValue(func() map[string]*regexp.Regexp {
 		"polarity":      regexp.MustCompile(`^WARNING: output (.+) changes its level`),
 		"reassigned":    regexp.MustCompile(`^WARNING: line (\d+) has driven`),
 		"no_previous":   regexp.MustCompile(`no (?:previous|earlier) configuration`),
+		"range":         regexp.MustCompile(`^(.+) is out of range; use (?P<from>\S+) to (?P<to>\S+)$`),
+		"number":        regexp.MustCompile(`^(\S+) must be a (?:whole )?number from (?P<from>\S+) to (?P<to>[^\s,]+)`),
+		"flag":          regexp.MustCompile(`^(\S+) must be true or false`),
+		"pin_twice":     regexp.MustCompile(`^pin (\d+) is used twice`),
+		"no_sender":     regexp.MustCompile(`^nobody may alarm`),
 		"no_trial":      regexp.MustCompile(`^no change of a pin or its polarity is on trial`),
 	}
 })
@@ -33,7 +38,11 @@ var knownProblems = sync.OnceValue(func() map[string]*regexp.Regexp {
 func (l Language) Problem(english string) string {
 	for id, pattern := range knownProblems() {
 		if m := pattern.FindStringSubmatch(english); m != nil {
-			return l.Text("page.problem."+id, "value", m[len(m)-1])
+			values := []any{"value", m[min(len(m)-1, 1)]}
+			for i, name := range pattern.SubexpNames() {
+				values = append(values, name, m[i])
+			}
+			return l.Text("page.problem."+id, values...)
 		}
 	}
 	return english

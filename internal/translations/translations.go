@@ -6,6 +6,9 @@ import (
 	"embed"
 	"fmt"
 	"io/fs"
+	"math"
+	"strconv"
+	"strings"
 	"sync"
 
 	"github.com/nicksnyder/go-i18n/v2/i18n"
@@ -60,6 +63,15 @@ func (l Language) Text(id string, values ...any) string {
 		return text
 	}
 	return "[[" + id + "]]"
+}
+
+// Decimal writes a number with at most one decimal.
+func (l Language) Decimal(v float64) string {
+	text := strconv.FormatFloat(math.Round(v*10)/10, 'f', -1, 64)
+	if l == German {
+		return strings.Replace(text, ".", ",", 1)
+	}
+	return text
 }
 
 // Has reports whether there is such a message.

@@ -84,3 +84,10 @@ func TestEveryKnownProblemHasAMessage(t *testing.T) {
 		}
 	}
 }
+
+func TestAProblemKeepsItsValuesInGerman(t *testing.T) {
+	got := German.Problem(`start_delay "25s" is out of range; use 0s to 20s`)
+	if want := `start_delay "25s" geht nicht; erlaubt ist 0s bis 20s.`; got != want {
+		t.Errorf("got %s, want %s", got, want)
+	}
+}

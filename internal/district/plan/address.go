@@ -69,6 +69,14 @@ func (u Use) Program() (program string) {
 // Addresses lists all that any site has, sorted.
 func (d *District) Addresses() []Use { return d.uses }
 
+// AnswersOn lists those who have an address.
+func (d *District) AnswersOn(a Address) []Answer {
+	if use := d.use[a]; use != nil {
+		return use.Answers
+	}
+	return nil
+}
+
 func (d *District) answersOf(s *Site) (answers []Answer) {
 	from := map[Address]Answer{}
 	for _, g := range s.groups {
@@ -125,8 +133,8 @@ func (d *District) indexAddresses() {
 	}
 }
 
-// programOn is what the site starts on an address, if anything.
-func (s *Site) programOn(address Address) string {
+// ProgramOn is what the site starts on an address, if anything.
+func (s *Site) ProgramOn(address Address) string {
 	if i, found := slices.BinarySearchFunc(s.answers, address, func(a Answer, b Address) int { return a.Address.compare(b) }); found {
 		return s.answers[i].Program
 	}

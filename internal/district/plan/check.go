@@ -98,7 +98,7 @@ func (d *District) checkAllClears() (found Findings) {
 		end, known := d.allClearFor(use)
 		for _, a := range use.Answers {
 			switch {
-			case a.Program != region.Warning || a.Site.programOn(end) == region.AllClear:
+			case a.Program != region.Warning || a.Site.ProgramOn(end) == region.AllClear:
 			case known:
 				found = append(found, d.aboutAnswer(Warning, "no_all_clear", a, "address", a.Address, "end", end))
 			default:
@@ -118,7 +118,7 @@ func (d *District) checkRegion() (found Findings) {
 		}
 		var lacking []string
 		for _, signal := range region.Signals {
-			if wide := (Address{Group: region.ThueringenState, Sub: region.ThueringenWide(signal)}); s.programOn(wide) != signal {
+			if wide := (Address{Group: region.ThueringenState, Sub: region.ThueringenWide(signal)}); s.ProgramOn(wide) != signal {
 				lacking = append(lacking, fmt.Sprintf("0x%04X=%s", int(wide.Sub), signal))
 			}
 		}

@@ -39,7 +39,9 @@ func (w *draft) write(from origin, format string, args ...any) {
 // FileName is that of the site's configuration.
 func (s *Site) FileName() string { return s.ID + ".toml" }
 
-func (s *Site) keysFileName() string { return s.ID + ".keys.toml" }
+const keysSuffix = ".keys.toml"
+
+func (s *Site) keysFileName() string { return s.ID + keysSuffix }
 
 // Files returns the site's configuration, and its keys file if it has one.
 func (s *Site) Files() (configuration, keys []byte) {
@@ -48,6 +50,14 @@ func (s *Site) Files() (configuration, keys []byte) {
 		keys, _ = s.base.keys.fileFor(s, w)
 	}
 	return []byte(w.text.String()), keys
+}
+
+// cabinetName tells namesakes apart, as long as that fits.
+func (s *Site) cabinetName() string {
+	if len(s.Label()) > maxName {
+		return s.Name
+	}
+	return s.Label()
 }
 
 func (s *Site) compose() *draft {
@@ -60,7 +70,7 @@ func (s *Site) compose() *draft {
 	if len(s.rics)+len(b.rics) == 0 {
 		c.Remove("pocsag")
 	}
-	c.Set("name", tomledit.Quote(s.Name))
+	c.Set("name", tomledit.Quote(s.cabinetName()))
 	if s.ISSI != 0 && (c.Has("tetra") || s.groups != nil) {
 		c.Set("tetra.issi", fmt.Sprint(s.ISSI))
 	}

@@ -144,6 +144,13 @@ func (fs Findings) Count(level Level) (n int) {
 	return n
 }
 
+// Counts sums a check up.
+func (d *District) Counts(fs Findings, l translations.Language) string {
+	count := func(what string, n int) string { return l.Text("plan.count."+what, "Count", n) }
+	return fmt.Sprintf("%s, %s: %s, %s, %s", count("sites", len(d.Sites)), count("addresses", len(d.uses)),
+		count("errors", fs.Count(Error)), count("warnings", fs.Count(Warning)), count("notes", fs.Count(Note)))
+}
+
 func (fs Findings) sort() {
 	slices.SortStableFunc(fs, func(a, b Finding) int {
 		return cmp.Or(cmp.Compare(b.Level, a.Level), cmp.Compare(a.File, b.File), cmp.Compare(a.Row, b.Row))

@@ -3,6 +3,7 @@ package plan
 import (
 	"bytes"
 	"cmp"
+	"io/fs"
 	"runtime"
 	"slices"
 	"strings"
@@ -35,6 +36,8 @@ type secret struct {
 
 func (s *secret) isKey() bool { return s.table == "key" }
 
+func othersCanRead(mode fs.FileMode) bool { return mode&0o044 != 0 && runtime.GOOS != "windows" }
+
 func readKeysFile(path string, read func(string) (config.File, error)) (*districtKeys, error) {
 	file, err := read(path)
 	text := ""
@@ -49,7 +52,7 @@ func readKeysFile(path string, read func(string) (config.File, error)) (*distric
 		return nil, inFile(Error, "keys_syntax", path, line)
 	}
 	k := &districtKeys{secrets: map[pocsag.RIC][]*secret{}, serves: map[string][]*secret{}}
-	if file.Mode&0o044 != 0 && runtime.GOOS != "windows" {
+	if othersCanRead(file.Mode) {
 		k.findings = append(k.findings, inFile(Warning, "keys_open", path, 0))
 	}
 	all, strayLine := k.split(tomledit.Parse(text))

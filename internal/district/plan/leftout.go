@@ -141,9 +141,9 @@ func (c *leftOut) lacking(a area, address Address) (lacking, short []*Site) {
 		isElsewhere := func(gssi tetra.GSSI) bool { return len(c.members[gssi]) >= smallestDistrict }
 		groups := s.groupsHeard()
 		switch {
-		case s.programOn(address) == region.Warning:
+		case s.ProgramOn(address) == region.Warning:
 			fewest = min(fewest, len(s.warnings(a.tetra)))
-		case s.programOn(address) != "": // checkSignals has that
+		case s.ProgramOn(address) != "": // checkSignals has that
 		case a.municipality == "" && a.tetra && !slices.Contains(groups, address.Group) && slices.ContainsFunc(groups, isElsewhere):
 		default:
 			lacking = append(lacking, s)

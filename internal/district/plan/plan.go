@@ -15,8 +15,11 @@ import (
 	"github.com/sirene/sirene/tetra"
 )
 
-// MaxSites bounds a sheet, well above the sirens of a state.
-const MaxSites = 50_000
+// The limits.
+const (
+	MaxSites = 50_000                                    // well above the sirens of a state
+	MaxBytes = sheet.MaxSize + maxBaseSize + maxKeysSize // of all files together
+)
 
 // District is a sheet that has been read. Nothing changes it afterwards.
 type District struct {
@@ -110,16 +113,23 @@ func Parse(table, common config.File, readKeys func(path string) (config.File, e
 	return d, nil
 }
 
-func (d *District) configureSites() {
-	found := make([]Findings, len(d.Sites))
+// EachSite spreads work over the processor's cores.
+func (d *District) EachSite(do func(int, *Site)) {
 	var work errgroup.Group
 	work.SetLimit(runtime.GOMAXPROCS(0))
 	for i, s := range d.Sites {
-		if !s.broken {
-			work.Go(func() error { found[i] = d.configure(s); return nil })
-		}
+		work.Go(func() error { do(i, s); return nil })
 	}
 	_ = work.Wait() // none returns an error
+}
+
+func (d *District) configureSites() {
+	found := make([]Findings, len(d.Sites))
+	d.EachSite(func(i int, s *Site) {
+		if !s.broken {
+			found[i] = d.configure(s)
+		}
+	})
 	var all Findings
 	for _, fs := range found {
 		all = append(all, fs...)

@@ -87,7 +87,7 @@ func (r *rowReader) siteOf(row sheet.Row) *Site {
 	switch {
 	case filled == nil, slices.Equal(row.Cells, r.header.Cells): // repeated on each printed page
 		return nil
-	case slices.Contains(totals, letters(name)), name == "" && !hasData:
+	case slices.Contains(totals, strings.Trim(strings.ToLower(name), ": ")), name == "" && !hasData:
 		r.add(Note, "row_skipped", nil, place{row: row.Number}, "value", shown(name+" "+municipality))
 		return nil
 	case !hasData && hasAddressColumn && municipality == "":

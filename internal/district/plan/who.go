@@ -50,6 +50,23 @@ func (d *District) Who(text string) ([]Answer, error) {
 	return answers, nil
 }
 
+// Alarms is Who for a sender: the addresses that a text stands for, with those of one signal together.
+func (d *District) Alarms(text string) (alarms [][]Address, err error) {
+	answers, err := d.Who(text)
+	for _, answer := range answers {
+		a := answer.Address
+		i := slices.IndexFunc(alarms, func(alarm []Address) bool {
+			return alarm[0].Sub == a.Sub && alarm[0].RIC == a.RIC && alarm[0].Function == a.Function
+		})
+		if i < 0 {
+			alarms = append(alarms, []Address{a})
+		} else if alarms[i][len(alarms[i])-1] != a {
+			alarms[i] = append(alarms[i], a)
+		}
+	}
+	return alarms, err
+}
+
 func (d *District) answersTo(matches func(Address) bool) (answers []Answer) {
 	for _, use := range d.uses {
 		if matches(use.Address) {

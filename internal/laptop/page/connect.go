@@ -60,14 +60,16 @@ func (p *Page) logIn(r *request) {
 		return
 	}
 	if next == "/" && siteform.Read(p.currentVisit().text).IsBlank() {
-		next = "/setup/addresses"
+		if next = "/setup/addresses"; p.currentPlan() != nil {
+			next = "/plan"
+		}
 	}
 	p.finish(r, next, nil)
 }
 
 func (p *Page) logOut(r *request) {
 	if err := p.link.LogOut(r.Context()); err == nil {
-		p.changeVisit(func(v *visit) { *v = visit{} })
+		p.changeVisit(func(v *visit) { *v = visit{technician: v.technician} })
 	}
 	p.finish(r, "/", nil)
 }

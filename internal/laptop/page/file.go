@@ -8,7 +8,7 @@ import (
 	"regexp"
 	"strings"
 
-	"github.com/sirene/sirene/internal/laptop/siteform"
+	"github.com/sirene/sirene/internal/summary"
 	"github.com/sirene/sirene/internal/textfile"
 )
 
@@ -25,7 +25,7 @@ func (p *Page) showEditor(r *request) {
 	s := editorScreen{Text: v.text}
 	if v.file != nil && !r.live {
 		s.Text = v.file.text
-		if _, problems := siteform.Summarise(s.Text); problems.Err() != nil {
+		if _, problems := summary.OfText(s.Text); problems.Err() != nil {
 			s.Problems = r.problems(strings.Split(problems.Err().Error(), "\n"))
 		}
 	}
@@ -80,7 +80,7 @@ func (p *Page) takeFile(r *request) {
 		}
 		v.file = &offer{text, keys}
 	})
-	if sheet, _ := siteform.Summarise(text); sheet == nil {
+	if sheet, _ := summary.OfText(text); sheet == nil {
 		p.finish(r, "/config", nil)
 		return
 	}

@@ -64,13 +64,13 @@ func (s formScreen) Choices(f field) []string {
 
 // showForm keeps quiet about empty fields until the technician has tried to go on. Those marked then stay so until they are filled.
 func (p *Page) showForm(r *request, screen string, form siteform.Form, mistakes siteform.Mistakes) {
-	text := p.currentVisit().text
+	v := p.currentVisit()
 	if r.live || !r.URL.Query().Has("check") {
 		maps.DeleteFunc(mistakes, func(field string, _ siteform.Mistake) bool {
 			return form[field] == "" && !slices.Contains(r.PostForm["marked"], field)
 		})
 	}
-	s := formScreen{request: r, form: form, before: siteform.Read(text), mistakes: mistakes, Pins: siteform.Pins, Ports: radioPorts(r.state)}
+	s := formScreen{request: r, form: form, before: v.withSecrets(), mistakes: mistakes, Pins: siteform.Pins, Ports: radioPorts(r.state)}
 	s.Programs = []string{"probe", "feuer", "warnung", "entwarnung"}
 	for _, program := range r.state.Summary.Programs {
 		if !slices.Contains(s.Programs, program.Name) {
@@ -80,7 +80,7 @@ func (p *Page) showForm(r *request, screen string, form siteform.Form, mistakes 
 	if screen == "addresses" {
 		s.Programs = append(s.Programs, config.ActionSelfTest, config.ActionStop, config.ActionSwitchOff, config.ActionSwitchOn)
 	}
-	sheet, problems := form.Preview(text)
+	sheet, problems := form.Preview(v.draft())
 	if sheet != nil {
 		s.Addresses, s.Wiring = r.addresses(*sheet), r.wiring(*sheet, form)
 	} else if len(mistakes) == 0 {
@@ -91,7 +91,7 @@ func (p *Page) showForm(r *request, screen string, form siteform.Form, mistakes 
 
 func (p *Page) showAddresses(r *request) {
 	v := p.currentVisit()
-	p.showForm(r, "addresses", v.form, v.form.CheckAddresses(siteform.Read(v.text)))
+	p.showForm(r, "addresses", v.form, v.form.CheckAddresses(v.withSecrets()))
 }
 
 func (p *Page) showWiring(r *request) {
@@ -105,7 +105,7 @@ func (p *Page) showWiring(r *request) {
 // takeAnswers stores what has been typed. A secret is stored only when the form is sent, since an empty field could not take half of one back.
 func (p *Page) takeAnswers(r *request) (form, before siteform.Form, focus string) {
 	p.changeVisit(func(v *visit) {
-		form, before = v.form.With(r.PostForm), siteform.Read(v.text)
+		form, before = v.form.With(r.PostForm), v.withSecrets()
 		if r.PostFormValue("for") != v.checksum { // typed for another cabinet, or an earlier configuration
 			form = nil
 			return
@@ -148,7 +148,7 @@ func (p *Page) takeStep(r *request, step, next string, check func(form, before s
 }
 
 func (p *Page) discardForm(r *request) {
-	p.changeVisit(func(v *visit) { v.form = freshForm(v.text, r.state) })
+	p.changeVisit(func(v *visit) { v.form, v.planned = freshForm(v.text, r.state), nil })
 	p.finish(r, "/setup/addresses", r.good("discarded"))
 }
 

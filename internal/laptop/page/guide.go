@@ -23,9 +23,8 @@ type step struct {
 }
 
 func (v visit) guide(current string, state link.State) *guide {
-	before := siteform.Read(v.text)
-	addresses := len(v.form.CheckAddresses(before)) == 0
-	inForce := !before.IsBlank()
+	addresses := len(v.form.CheckAddresses(v.withSecrets())) == 0
+	inForce := !siteform.Read(v.text).IsBlank()
 	untested := func(pin summary.Pin) bool { return workedByHand(pin) && v.inputs[pin].IsZero() }
 	unheard := func(path string) bool { return v.tests.Alarms[path].Time.IsZero() }
 	status := state.Status

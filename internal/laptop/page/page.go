@@ -6,11 +6,13 @@ package page
 import (
 	"context"
 	"embed"
+	"errors"
 	"io"
 	"net/http"
 	"strings"
 	"sync"
 
+	"github.com/sirene/sirene/internal/district/plan"
 	"github.com/sirene/sirene/internal/laptop/link"
 	"github.com/sirene/sirene/internal/record"
 	"github.com/sirene/sirene/internal/translations"
@@ -28,7 +30,9 @@ type Options struct {
 	Password string // the cabinet's, if it is known beforehand
 	// Export writes records as "csv" or "json", as the command line does.
 	Export func(w io.Writer, format string, records []record.Record) error
-	World  World // nil beside a real cabinet
+	World  World          // nil beside a real cabinet
+	Plan   *plan.District // a sheet that is open from the start, if any
+	Visits string         // the folder that keeps which sites are done; empty keeps that in memory
 }
 
 // Page serves one technician at one cable.
@@ -41,6 +45,7 @@ type Page struct {
 	visit   visit
 	notice  *notice // for the next screen
 	fetched fetchedJournal
+	plan    *openPlan
 }
 
 // New returns a page that finds no cabinet until it is Run.
@@ -53,11 +58,17 @@ func New(options Options) *Page {
 	p.handle("POST /port", p.choosePort)
 	p.handle("POST /logout", p.logOut)
 	p.handle("POST /stop", p.stop)
+	p.handle("GET /plan", p.showPlan)
+	p.handleUpTo("POST /plan", plan.MaxBytes, p.takePlan)
+	if options.Plan != nil {
+		p.usePlan(options.Plan)
+	}
 	if options.World != nil {
 		p.handle("POST /world", p.play)
 	}
 	for pattern, handler := range map[string]func(*request){
 		"GET /{$}":                p.overview,
+		"POST /plan/site":         p.pickSite,
 		"GET /setup/addresses":    p.showAddresses,
 		"POST /setup/addresses":   p.takeAddresses,
 		"GET /setup/wiring":       p.showWiring,
@@ -103,14 +114,22 @@ type request struct {
 }
 
 func (p *Page) handle(pattern string, handler func(*request)) {
+	const usualBody = 4 << 20
+	p.handleUpTo(pattern, usualBody, handler)
+}
+
+func (p *Page) handleUpTo(pattern string, bytes int64, handler func(*request)) {
 	p.routes.HandleFunc(pattern, func(w http.ResponseWriter, r *http.Request) {
-		const inMemory = 8 << 20 // more than the server admits, so that no keys file touches the disk
+		web.LimitBody(w, r, bytes)
 		req := &request{r, w, web.Language(r), p.link.State(), web.IsLive(r)}
 		err := r.ParseForm()
 		if strings.HasPrefix(r.Header.Get("Content-Type"), "multipart/") {
-			err = r.ParseMultipartForm(inMemory)
+			err = r.ParseMultipartForm(bytes) // all in memory, so that no keys file touches the disk
 		}
-		if err != nil {
+		if _, tooLarge := errors.AsType[*http.MaxBytesError](err); tooLarge {
+			p.finish(req, "/", req.bad("too_large", "limit", bytes/1_000_000))
+			return
+		} else if err != nil {
 			p.finish(req, "/", req.bad("request_unreadable"))
 			return
 		}

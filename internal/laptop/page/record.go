@@ -72,6 +72,9 @@ func (p *Page) writeRecord(r *request) {
 		return
 	}
 	p.changeVisit(func(v *visit) { v.technician, v.tests.Recorded = sheet.Technician, time.Now() })
+	if open := p.currentPlan(); open != nil {
+		open.Record(p.currentVisit().site, time.Now())
+	}
 	if r.PostForm.Has("save") {
 		r.attach(sheet.FileName(), "text/html")
 	}

@@ -30,7 +30,13 @@ type offer struct {
 	keys []byte
 }
 
-func (v visit) formOffer() offer { return offer{v.form.Apply(v.text), v.form.Keys()} }
+func (v visit) formOffer() offer {
+	o := offer{v.form.Apply(v.draft()), v.form.Keys()}
+	if o.keys == nil && v.planned != nil && tomledit.Parse(o.text).Has("pocsag") {
+		o.keys = v.planned.keys
+	}
+	return o
+}
 
 func (o offer) changes(v visit) bool {
 	return strings.TrimSpace(o.text) != strings.TrimSpace(v.text) || o.keys != nil
@@ -63,7 +69,7 @@ func (p *Page) reviewForm(r *request) {
 	switch v := p.currentVisit(); {
 	case r.live:
 		p.render(r, "send", reviewScreen{})
-	case v.formOffer().changes(v) && len(v.form.CheckAddresses(siteform.Read(v.text))) > 0:
+	case v.formOffer().changes(v) && len(v.form.CheckAddresses(v.withSecrets())) > 0:
 		p.finish(r, "/setup/addresses?check", nil)
 	case v.formOffer().changes(v) && len(v.form.CheckWiring()) > 0:
 		p.finish(r, "/setup/wiring?check", nil)
@@ -81,7 +87,7 @@ func (p *Page) review(r *request, v visit, o offer) {
 	}
 	staged, err := p.link.Do(r.Context(), o.stage())
 	s.Refusal, s.Warnings = r.ifFailed(err), r.problems(staged.Warnings)
-	if next, _ := siteform.Summarise(o.text); next != nil {
+	if next, _ := summary.OfText(o.text); next != nil {
 		s.NewRelay = slices.ContainsFunc(next.Pins, func(pin summary.Pin) bool {
 			return pin.Role == config.RoleSiren && !slices.Contains(r.state.Summary.Pins, pin)
 		})
@@ -196,7 +202,7 @@ func (p *Page) installed(r *request, answer service.Response) {
 			v.trialEnds = time.Now().Add(trialLasts)
 		}
 		if v.sent == v.checksum { // only the keys are new, so no change of the checksum will clear them away
-			v.form, v.file = freshForm(v.text, r.state), nil
+			v.form, v.file, v.planned = freshForm(v.text, r.state), nil, nil
 		}
 	})
 }

@@ -7,6 +7,7 @@ import (
 	"time"
 
 	"github.com/sirene/sirene/config"
+	"github.com/sirene/sirene/internal/district/plan"
 	"github.com/sirene/sirene/internal/laptop/link"
 	"github.com/sirene/sirene/internal/laptop/siteform"
 	"github.com/sirene/sirene/internal/record"
@@ -21,7 +22,9 @@ type visit struct {
 	checksum string // of the configuration in force, to which all below belongs
 	text     string
 	form     siteform.Form
-	file     *offer // edited as text, or uploaded
+	file     *offer     // edited as text, or uploaded
+	planned  *offer     // a site of the plan, which the form then changes in place of text
+	site     *plan.Site // that the configuration in force is of
 
 	sent      string // the checksum of what this visit has last sent
 	before    *visit // as it was until then, in case the cabinet rolls back
@@ -61,7 +64,12 @@ func (p *Page) observe(state link.State, news []record.Record) {
 	p.mu.Lock()
 	defer p.mu.Unlock()
 	if state.Status.Checksum != p.visit.checksum {
+		was := p.visit.site
+		if !p.visit.hasSent(state) && !p.visit.isRolledBack(state) {
+			was = nil
+		}
 		p.visit, p.fetched = p.visit.under(state), fetchedJournal{}
+		p.recognise(was)
 		news = nil // they may be from before the change
 	}
 	p.fetched.extend(news)
@@ -75,13 +83,35 @@ func (v visit) under(state link.State) visit {
 	next.text, _ = textfile.Decode(state.Config) // the cabinet runs on it, so it is text
 	next.form = freshForm(next.text, state)
 	switch {
-	case next.checksum == v.sent:
+	case v.hasSent(state):
 		v.before = nil
 		next.levels, next.inputs, next.trialEnds, next.before = v.levels, v.inputs, v.trialEnds, &v
-	case v.before != nil && next.checksum == v.before.checksum && !v.trialEnds.IsZero():
-		next.form, next.file = v.before.form, v.before.file
+	case v.isRolledBack(state):
+		next.form, next.file, next.planned = v.before.form, v.before.file, v.before.planned
 	}
 	return next
+}
+
+func (v visit) hasSent(state link.State) bool { return state.Status.Checksum == v.sent }
+
+func (v visit) isRolledBack(state link.State) bool {
+	return v.before != nil && state.Status.Checksum == v.before.checksum && !v.trialEnds.IsZero()
+}
+
+// draft is the configuration into which the form's answers go.
+func (v visit) draft() string {
+	if v.planned != nil {
+		return v.planned.text
+	}
+	return v.text
+}
+
+// withSecrets is the form whose keys and passwords need not be typed: the plan has them, or the cabinet.
+func (v visit) withSecrets() siteform.Form {
+	if v.planned != nil && v.planned.keys != nil {
+		return siteform.Read(v.planned.text)
+	}
+	return siteform.Read(v.text)
 }
 
 // freshForm proposes the manual's wiring to a blank unit, and leaves open what only the technician knows.

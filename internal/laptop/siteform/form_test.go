@@ -75,7 +75,7 @@ func TestAnAnswerChangesItsValueAndNoOtherByte(t *testing.T) {
 		if want := strings.Replace(byHand, c.old, c.changed, 1); got != want {
 			t.Errorf("%s = %q gives\n%s", c.field, c.value, got)
 		}
-		if _, problems := Summarise(got); problems.Err() != nil && c.field != "name" {
+		if _, problems := summary.OfText(got); problems.Err() != nil && c.field != "name" {
 			t.Errorf("%s = %q: %v", c.field, c.value, problems.Err())
 		}
 	}
@@ -88,7 +88,7 @@ func TestNewPinsAndRowsJoinAFileHoweverItIsWritten(t *testing.T) {
 	f.AddRow("group.1.sub")
 	f = answer(f, "pin.arm", "25", "pin.mains", "23", "ric.0.ric", "", "ric.2.ric", "99", "ric.2.A", "", "ric.2.C", "", "ric.2.D", "", "ric.2.auth", "none",
 		"group.1.gssi", "7", "group.1.sub.0.address", "0x10")
-	sheet, problems := Summarise(f.Apply(byHand))
+	sheet, problems := summary.OfText(f.Apply(byHand))
 	if sheet == nil {
 		t.Fatal(problems.Err(), f.Apply(byHand))
 	}

@@ -4,8 +4,7 @@ import (
 	crand "crypto/rand"
 	"errors"
 	"math/rand/v2"
-	"strings"
-
+	"slices"
 	"time"
 
 	"github.com/sirene/sirene/internal/sim/sealer"
@@ -63,22 +62,14 @@ func (s *Sandbox) compose(to pocsag.Address, knowsSecret bool) (call pocsag.Call
 	if to.Function > 3 {
 		return call, errors.New("a function is A, B, C or D")
 	}
-	call.Address = to
-	seal, hasKey := sealer.For(cfg.Calls, to, -1)
-	if seal.Auth == "" {
-		text := pageText
-		if knowsSecret {
-			text = strings.TrimSpace(text + " " + cfg.Calls.Passwords[to])
+	known := cfg.Calls
+	if !knowsSecret {
+		known.Keys, known.Passwords = slices.Clone(known.Keys), nil
+		for i := range known.Keys { // their indexes can be heard on the air
+			_, _ = crand.Read(known.Keys[i].Secret[:]) // never fails
 		}
-		call.Words, err = pocsag.EncodeText(text)
-		return call, err
 	}
-	if !hasKey || !knowsSecret {
-		_, _ = crand.Read(seal.Secret[:]) // never fails
-	}
-	seal.Time, seal.Random = time.Now(), uint16(rand.Uint32())
-	call.Words, err = seal.Encrypt(pageText)
-	return call, err
+	return sealer.Call(known, to, pageText, time.Now(), uint16(rand.Uint32()))
 }
 
 func (s *Sandbox) transmit(call pocsag.Call) error {
