@@ -11,6 +11,7 @@ import (
 	"testing"
 
 	"github.com/sirene/sirene/config"
+	"github.com/sirene/sirene/internal/district/sheet"
 	"github.com/sirene/sirene/internal/sim/district/invent"
 	"github.com/sirene/sirene/internal/translations"
 )
@@ -286,5 +287,43 @@ func TestEveryFindingHasItsMessageAndEveryMessageItsFinding(t *testing.T) {
 	}
 	if len(kinds) < 50 || len(section) < 1000 {
 		t.Errorf("only %d findings and %d bytes of messages were looked at", len(kinds), len(section))
+	}
+}
+
+// LibreOffice Calc 7.4 has saved the file. It has a cover tab, a title, empty rows, merged cells, a formula, and two loops as one number.
+func TestAWorkbookThatLibreOfficeHasSaved(t *testing.T) {
+	table, err := readFile("testdata/libreoffice.xlsx", 100_000)
+	if err != nil {
+		t.Fatal(err)
+	}
+	d := parse(t, table, file("base.toml", tetraBase), "")
+	want(t, brief(t, d.Check()), "error numbers_joined F8 Bauhof", "note column_ignored A3", "note column_ignored J3")
+	var got []string
+	for _, s := range d.Sites {
+		got = append(got, strings.TrimSpace(fmt.Sprintln(s.Name, s.Municipality, s.ISSI, s.Rows, *s.Position, addressesOf(s))))
+	}
+	want(t, got,
+		"Gerätehaus Altdorf 4200101 [4] {48.5621 12.0934} 18000=feuer 18818=feuer 19999=feuer 28000=warnung 28818=warnung 38000=entwarnung 38818=entwarnung",
+		"Schule Altdorf 4200102 [5 6] {48.5668 12.1012} 18000=feuer 19999=feuer 28000=warnung 38000=entwarnung 2222222/17000=feuer",
+		"Bauhof Neubrück 4200202 [8] {48.6177 12.221}")
+}
+
+func TestTheTemplatesExamplesMakeASiteInEitherLanguage(t *testing.T) {
+	for _, l := range []translations.Language{translations.German, translations.English} {
+		empty, help := Template(l)
+		var row []any
+		for cells := range help.Rows {
+			row = append(row, cells[1])
+		}
+		empty.Rows = slices.Values([][]any{row})
+		var book strings.Builder
+		if err := sheet.WriteXLSX(&book, empty, help); err != nil {
+			t.Fatal(err)
+		}
+		base := "keys = \"k.toml\"\n" + tetraBase + "[pocsag]\nfile = \"-\"\n"
+		d := parse(t, file("t.xlsx", book.String()), file("base.toml", base), keyEntries(123450))
+		if want(t, brief(t, d.Check())); len(d.Sites) != 1 || len(d.Sites[0].Answers()) != 13 || d.Sites[0].Position == nil {
+			t.Errorf("%s: got %+v", l, d.Sites)
+		}
 	}
 }
