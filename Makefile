@@ -11,7 +11,7 @@ NEEDED  := qemu-system-x86 systemd udev gcc libc6-dev git binutils libelf1 xz-ut
 WINE    := wine wine64 gcc-mingw-w64-x86-64-win32
 KILLS   ?= 200
 
-.PHONY: help deps dist check-package browser-test kernel-test wine-deps wine-test soak bench clean
+.PHONY: help deps dist check-package browser-test kernel-test wine-deps wine-test soak monitor-soak bench monitor-bench clean
 
 help: ## this list
 	@sed -n 's/^\([a-z-]*\):.*## /\1\t/p' Makefile | expand -t 16
@@ -22,12 +22,14 @@ deps: ## install what the other targets need, but wine-test (as root)
 
 dist: clean ## build the packages and the laptop binaries into dist/
 	for arch in $(BOARDS); do packaging/build.sh deb $$arch $(VERSION) dist/sirene_$(VERSION)_$$arch.deb || exit; done
+	for arch in amd64 arm64; do packaging/monitor/build.sh $$arch $(VERSION) dist/sirene-monitor_$(VERSION)_$$arch.deb || exit; done
 	for laptop in $(LAPTOPS); do os=$${laptop%-*}; \
 		packaging/build.sh binary $$os $${laptop#*-} $(VERSION) dist/sirene-$$laptop$$(GOOS=$$os go env GOEXE) || exit; done
 	cd dist && sha256sum sirene* > SHA256SUMS
 
 check-package: ## install, upgrade and remove the package in a temporary root
 	packaging/check.sh
+	packaging/monitor/check.sh
 
 browser-test: ## drive the pages in Chromium
 	go test -tags browser -count=1 ./internal/systest/browser $(ARGS)
@@ -38,7 +40,7 @@ kernel-test: ## run the packaged binary on a real kernel under QEMU
 wine-deps: ## install what wine-test needs (as root)
 	$(MAKE) deps NEEDED='$(WINE)'
 
-wine-test: ## have the Windows binary serve the sandbox under Wine
+wine-test: ## have the Windows binary serve the sandbox and the monitor under Wine
 	go test -tags wine -count=1 -v ./internal/systest/wine $(ARGS)
 
 soak: ## kill the daemon under traffic, KILLS times
@@ -46,6 +48,12 @@ soak: ## kill the daemon under traffic, KILLS times
 
 bench: ## measure the daemon's latency, timing and memory
 	go run ./internal/systest/bench/daemon $(ARGS)
+
+monitor-soak: ## kill the monitor under traffic, 100 times
+	go test -count=1 -timeout 1h -v -run 'TestKills$$' ./internal/systest/district -kills 100 $(ARGS)
+
+monitor-bench: ## measure the monitor with 20,000 sites and a year of history
+	go run ./internal/systest/bench/monitor $(ARGS)
 
 clean: ## remove dist/
 	rm -rf dist

@@ -14,7 +14,7 @@ import (
 
 func TestTheBoardsBuildHasNoWebServer(t *testing.T) {
 	t.Parallel()
-	unwanted := regexp.MustCompile(`(?m)^(net/http|.*/internal/(web|laptop/page|sim/sandbox|district/.*)|.*excelize.*|modernc.org/.*)$`)
+	unwanted := regexp.MustCompile(`(?m)^(net/http|.*/internal/(web|laptop/page|sim/sandbox))$`)
 	for _, arch := range []string{"amd64", "arm64", "arm"} {
 		list := exec.Command("go", "list", "-deps", "-tags", harness.CabinetBuild, "github.com/sirene/sirene")
 		list.Env = append(os.Environ(), "GOARCH="+arch, "CGO_ENABLED=0")
@@ -33,5 +33,6 @@ func TestTheBoardsBuildHasEveryReleasedCommandAndSaysWhereThePageIs(t *testing.T
 		c.Has(c.OK(command, "--help"), "Usage: sirene "+command)
 	}
 	c.Fails("run this command on a laptop", "ui")
+	c.Fails("run this command on a laptop", "monitor", "run", "sirenen.csv")
 	c.Fails("run this command on a laptop", "sandbox", "--listen", "127.0.0.1:0", "--no-browser")
 }

@@ -53,13 +53,18 @@ func (w windows) sandboxFolders() []string {
 	return folders
 }
 
-func TestTheWindowsBinaryServesTheSandbox(t *testing.T) {
-	w := windows{t, t.TempDir()}
+func install(t *testing.T) (w windows, binary string) {
+	w = windows{t, t.TempDir()}
 	t.Cleanup(func() { _, _ = w.command("wineserver", "-k").Run(), w.command("wineserver", "-w").Run() }) // this prefix's alone
-	binary := filepath.Join(t.TempDir(), "sirene.exe")
+	binary = filepath.Join(t.TempDir(), "sirene.exe")
 	w.run("go", "build", "-o", binary, "github.com/sirene/sirene")
 	w.run("wine", "wineboot", "--init")
 	w.run("x86_64-w64-mingw32-gcc", "-shared", "-o", filepath.Join(w.prefix, "drive_c/windows/system32/bcryptprimitives.dll"), "testdata/bcryptprimitives.c", "-ladvapi32")
+	return w, binary
+}
+
+func TestTheWindowsBinaryServesTheSandbox(t *testing.T) {
+	w, binary := install(t)
 	w.run("wine", binary, "service", "ports")
 
 	sandbox := w.command("wine", binary, "sandbox", "--no-browser")

@@ -28,6 +28,7 @@ func Restore(ctx context.Context, dir, file string) error {
 	}
 	defer func() { _ = lock.Unlock() }()
 	target := filepath.Join(dir, FileName)
+	defer handOver(target)
 	return copyDatabase(ctx, file, target, func() error { return setAside(target, ".replaced-") })
 }
 

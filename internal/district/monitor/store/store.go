@@ -124,6 +124,7 @@ func lockFolder(dir string) (*flock.Flock, error) {
 	case !locked:
 		return nil, fmt.Errorf("a monitor is running on the data folder %s; stop it, or name another folder", dir)
 	}
+	handOver(lock.Path())
 	return lock, nil
 }
 
@@ -145,6 +146,7 @@ func openForWriting(path string) (*sql.DB, error) {
 	// SQLite would let everyone read a new file. Closing a descriptor drops its locks, so one that exists is left alone.
 	if file, err := os.OpenFile(path, os.O_CREATE|os.O_EXCL, 0o600); err == nil {
 		_ = file.Close()
+		handOver(path)
 	} else if !errors.Is(err, os.ErrExist) {
 		return nil, textfile.Explain(err)
 	}

@@ -10,3 +10,6 @@ func (s *Store) Free() (free uint64, err error) {
 	}
 	return free, err
 }
+
+// handOver has nothing to do where a new file takes on the rights of its folder.
+func handOver(string) {}
