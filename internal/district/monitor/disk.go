@@ -35,9 +35,13 @@ func (m *Monitor) takeDisk(d disk) {
 }
 
 func (m *Monitor) watchDisk(ctx context.Context) {
-	var purged time.Time
-	every(ctx, examineEvery, func() {
-		if now := m.clock(); purged.IsZero() || now.Sub(purged) >= purgeEvery {
+	examined, purged := m.started, time.Time{}
+	every(ctx, time.Second, func() { // the monitor's clock may leap
+		now := m.clock()
+		if now.Sub(examined) < examineEvery {
+			return
+		}
+		if examined = now; now.Sub(purged) >= purgeEvery {
 			purged = now
 			if err := m.purge(ctx); err != nil && ctx.Err() == nil {
 				m.options.Log.Warn().Err(err).Msg("old history could not be deleted")

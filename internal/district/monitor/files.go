@@ -35,6 +35,14 @@ type files struct {
 	faulty          bool // the sheet in use has errors
 }
 
+// intake is what the files have brought. A part is nil if it stays as it is.
+type intake struct {
+	district *plan.District
+	changed  bool // the sheet is another than the one in use before
+	settings *settings.Settings
+	problems map[state.ProblemKind]error
+}
+
 // watched is files that are read together.
 type watched struct {
 	name     string
@@ -135,6 +143,9 @@ func (f *files) open() (intake, error) {
 
 func (f *files) readSettings(in *intake) {
 	contents, err := f.settings.load()
+	if old := f.settings.inUse; err == nil && len(contents[0]) == 0 && old != nil && len(old[0]) > 0 { // a mishap, which must not end all notification
+		err = fmt.Errorf("%s is empty or has gone; bring it back, or for the defaults write the one line version = 1", f.settings.paths[0])
+	}
 	if err == nil {
 		in.settings, err = settings.Parse(f.settings.paths[0], contents[0])
 	}
@@ -180,6 +191,9 @@ func faultIn(d *plan.District) error {
 			return fmt.Errorf("%s: %q and %q have the same ISSI, %d; give each its own", d.Sheet, other.Label(), site.Label(), site.ISSI)
 		}
 		owners[site.ISSI] = site
+	}
+	if delete(owners, 0); len(owners) == 0 {
+		return fmt.Errorf("%s gives no site an ISSI, so none can be supervised; fill in the column ISSI", d.Sheet)
 	}
 	return nil
 }

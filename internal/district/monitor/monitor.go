@@ -12,6 +12,7 @@ import (
 	"io"
 	"maps"
 	"path/filepath"
+	"slices"
 	"sync"
 	"sync/atomic"
 	"time"
@@ -21,7 +22,6 @@ import (
 	"github.com/sirene/sirene/feedback"
 	"github.com/sirene/sirene/internal/district/monitor/listener"
 	"github.com/sirene/sirene/internal/district/monitor/notify"
-	"github.com/sirene/sirene/internal/district/monitor/settings"
 	"github.com/sirene/sirene/internal/district/monitor/state"
 	"github.com/sirene/sirene/internal/district/monitor/store"
 	"github.com/sirene/sirene/internal/district/plan"
@@ -86,6 +86,7 @@ func Open(o Options) (*Monitor, error) {
 	if err != nil {
 		return nil, errors.Join(err, m.store.Close())
 	}
+	standing := slices.Clone(contents.Memory.Problems)
 	m.state = state.New(m.now(), contents.Memory, contents.Sites)
 	m.state.Leaps = o.Clock != nil
 	m.saved, m.pace = make(chan error, 1), time.NewTimer(0)
@@ -94,6 +95,11 @@ func Open(o Options) (*Monitor, error) {
 	m.notifier = notify.New(ledger{m.store.Vault(), m.store, m.sheet.labels}, contents.Memory.LastEvent, o.Log)
 	m.notifier.Configure(first.settings.Recipients)
 	m.settle()
+	for _, p := range m.Snapshot().Health.Problems {
+		if slices.ContainsFunc(standing, func(old state.Problem) bool { return old.Kind == p.Kind && p.Detail != "" }) { // a new one has been logged
+			o.Log.Warn().Str("problem", string(p.Kind)).Msg(p.Detail)
+		}
+	}
 	return m, nil
 }
 
@@ -204,12 +210,4 @@ type ledger struct {
 func (l ledger) News(ctx context.Context, after int64, limit int) ([]state.Event, error) {
 	events, err := l.store.News(ctx, after, limit)
 	return labelled(events, l.labels), err
-}
-
-// intake is what the files have brought. A part is nil if it stays as it is.
-type intake struct {
-	district *plan.District
-	changed  bool // the sheet is another than the one in use before
-	settings *settings.Settings
-	problems map[state.ProblemKind]error
 }

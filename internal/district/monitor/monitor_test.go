@@ -26,9 +26,9 @@ board.driver = "gpio"
 output.siren.line = 17
 tetra = { port = "/dev/ttyUSB0", senders = [4100200], network = "262-1001", report_to = [4100300], reply_to = [4100300] }
 `
-	sheet                = "Standort;ISSI;GSSI;Schleifen\nSchule;4200101;1111111;28 000\nMast;4200102;1111111;28 000\n"
-	school, mast         = 4200101, 4200102
-	sheetName, inSetting = "sirenen.csv", monitor.SettingsName
+	sheet                   = "Standort;ISSI;GSSI;Schleifen\nSchule;4200101;1111111;28 000\nMast;4200102;1111111;28 000\n"
+	school, mast            = 4200101, 4200102
+	sheetName, settingsName = "sirenen.csv", monitor.SettingsName
 )
 
 type post struct {
@@ -42,7 +42,7 @@ func start(t *testing.T, settings string) *post {
 	p := &post{T: t, dir: t.TempDir()}
 	p.write(sheetName, sheet)
 	p.write("base.toml", base)
-	p.write(inSetting, settings)
+	p.write(settingsName, settings)
 	p.Bench = monitortest.StartWith(t, p.options())
 	return p
 }
@@ -143,6 +143,8 @@ func TestAChangedSheetIsTakenUpAndABrokenOneIsNotEvenAfterARestart(t *testing.T)
 	for _, mishap := range []func(){
 		func() { p.write(sheetName, changed+"Bauhof;vier;1111111;28 000\n") },
 		func() { p.write(sheetName, "") },
+		func() { p.write(sheetName, "Standort;ISSI;GSSI;Schleifen\n") },
+		func() { p.write(sheetName, "Standort;GSSI;Schleifen\nSchule;1111111;28 000\n") },
 		func() { p.check(os.Remove(filepath.Join(p.dir, sheetName))) },
 	} {
 		p.Restart(0, mishap)
@@ -177,18 +179,50 @@ func webhookTo(hook *notifytest.Webhook) string {
 func TestANotificationOutlastsARestartWithBrokenSettings(t *testing.T) {
 	hook := notifytest.StartWebhook(t)
 	p := start(t, "")
-	p.write(inSetting, "retention_days = 30\n"+webhookTo(hook))
+	p.write(settingsName, "retention_days = 30\n"+webhookTo(hook))
 	p.Await("the new settings", func(s *monitor.Snapshot) bool { return s.Health.Retention == 30*24*time.Hour })
 	if trials := p.Monitor.TestNotification(t.Context(), "Huber"); len(trials) != 1 || trials[0].Err != nil || hook.Next().Events[0].By != "Huber" {
 		t.Fatalf("%+v", trials)
 	}
 	hook.Refusing.Store(true)
 	p.Send(school, 57351)
-	p.Restart(0, func() { hook.Refusing.Store(false); p.write(inSetting, "[[webhok]]") })
+	p.Restart(0, func() { hook.Refusing.Store(false); p.write(settingsName, "[[webhok]]") })
 	p.has(state.SettingsBroken)
 	if post := hook.Next(); post.Subject != "[Sirens] Sabotage: door open – Schule, and more" || !strings.Contains(post.Text, "webhok is unknown") {
 		t.Errorf("%+v", post)
 	}
+	p.Restart(0, func() { p.check(os.Remove(filepath.Join(p.dir, settingsName))) })
+	if p.has(state.SettingsBroken); len(p.Monitor.Recipients()) != 1 {
+		t.Error("a lost file has ended all notification")
+	}
+}
+
+func TestEachSettingTakesEffectWhileItRuns(t *testing.T) {
+	p := start(t, "")
+	p.Send(school, 57348)
+	at := p.Monitor.Now()
+	p.write(settingsName, "retention_days = 7\n[radio]\nissi = 5\nmax_silence = \"1h\"\nstartup = [\"AT+CTSP=2,2,20\", \"AT+CTSP=1,3,9\"]\n")
+	p.Change(func(r *radio.Radio, _ time.Duration) { r.Refuse = []string{"AT+CTSP=1,3,9"} })
+	p.has(state.RadioUnrouted)
+	p.write(settingsName, "retention_days = 7\n[radio]\nissi = 5\nmax_silence = \"1h\"\n")
+	p.has()
+	p.Leap(61 * time.Minute)
+	p.has(state.NothingHeard)
+	if r, err := p.Monitor.WarningDay(t.Context(), "28000", at, 0); err != nil || r.Rows[0].Reason != drill.NotAddressed {
+		t.Errorf("%+v, %v", r, err)
+	}
+	p.Send(school, 57352)
+	p.Leap(7*24*time.Hour - time.Minute)
+	p.Await("the old code to go", func(*monitor.Snapshot) bool { return fmt.Sprint(p.codes(p.site(0))) == "[57352]" })
+}
+
+func TestADatabaseThatVanishesIsMissed(t *testing.T) {
+	p := start(t, "")
+	if err := os.Remove(filepath.Join(p.dir, store.FileName)); err != nil {
+		t.Skip("this system keeps an open file from being removed")
+	}
+	p.Leap(time.Minute)
+	p.has(state.StorageDamaged)
 }
 
 func TestWhileTheDiskFailsCodesAreShownAndSentAndLaterStored(t *testing.T) {

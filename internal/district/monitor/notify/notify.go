@@ -17,13 +17,15 @@ import (
 	"github.com/rs/zerolog"
 
 	"github.com/sirene/sirene/internal/district/monitor/state"
+	"github.com/sirene/sirene/internal/failsafe"
 	"github.com/sirene/sirene/internal/plain"
 	"github.com/sirene/sirene/internal/translations"
 )
 
 const (
-	sendWithin = 30 * time.Second
-	markKind   = "monitor.notified"
+	sendWithin  = 30 * time.Second
+	storeWithin = 5 * time.Second // a disk that hangs must not keep the news of it from going out
+	markKind    = "monitor.notified"
 )
 
 // Channel is a way to one recipient.
@@ -158,7 +160,9 @@ func (n *Notifier) store(q *queue) {
 	}
 	n.mu.Unlock()
 	if text, err := json.Marshal(m); err == nil && !gone {
-		_ = n.ledger.Put(context.Background(), markKind, name, text) // at worst, a message comes again after a restart
+		ctx, cancel := context.WithTimeout(context.Background(), storeWithin)
+		defer cancel()
+		failsafe.Within(storeWithin, func() { _ = n.ledger.Put(ctx, markKind, name, text) }) // at worst, a message comes again after a restart
 	}
 }
 

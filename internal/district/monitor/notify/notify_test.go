@@ -8,6 +8,7 @@ import (
 	"slices"
 	"strings"
 	"sync"
+	"sync/atomic"
 	"testing"
 	"testing/synctest"
 	"time"
@@ -31,7 +32,8 @@ func code(id, site int, c feedback.Code) state.Event {
 // world is a history and its recipients, on virtual time.
 type world struct {
 	*Notifier
-	stop func()
+	stop      func()
+	diskHangs atomic.Bool
 
 	lock    sync.Mutex
 	history []state.Event
@@ -55,7 +57,11 @@ func (w *world) List(context.Context, string) (marks map[string][]byte, _ error)
 	return marks, nil
 }
 
-func (w *world) Put(_ context.Context, _, name string, value []byte) error {
+func (w *world) Put(ctx context.Context, _, name string, value []byte) error {
+	if w.diskHangs.Load() {
+		<-ctx.Done()
+		return ctx.Err()
+	}
 	w.locked(func() { w.marks[name] = value })
 	return nil
 }
@@ -124,6 +130,7 @@ func inWorld(t *testing.T, play func(*testing.T, *world)) {
 		w.restart(w.person("ils"))
 		play(t, w)
 		w.stop()
+		time.Sleep(storeWithin)
 	})
 }
 
@@ -152,8 +159,9 @@ func TestAStormIsOneMessage(t *testing.T) {
 	})
 }
 
-func TestSabotageDoesNotWaitForAStormToEnd(t *testing.T) {
+func TestSabotageWaitsNeitherForAStormNorForTheDisk(t *testing.T) {
 	inWorld(t, func(t *testing.T, w *world) {
+		w.diskHangs.Store(true)
 		w.hear(1, feedback.MainsFailed)
 		w.hear(2, feedback.Sabotage)
 		want(t, w.after(time.Second, "ils"), "Sabotage: Tür offen – Standort 2 und weitere Meldungen")

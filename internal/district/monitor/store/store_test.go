@@ -2,6 +2,8 @@ package store
 
 import (
 	"bytes"
+	"encoding/json"
+	"errors"
 	"os"
 	"path/filepath"
 	"reflect"
@@ -133,5 +135,31 @@ func TestANewMigrationKeepsWhatIsThereAndAFailedOneChangesNothing(t *testing.T) 
 	s, _ = open(t, dir)
 	if version, _ := schemaVersion(s.writer); version != len(migrations) || len(history(t, s, Query{})) != 5 {
 		t.Errorf("version %d", version)
+	}
+}
+
+func TestVersion1OpensWhole(t *testing.T) {
+	script, err := os.ReadFile("testdata/version1.sql")
+	check(t, err)
+	dir := t.TempDir()
+	db := connect(filepath.Join(dir, FileName), "", 1)
+	_, err = db.Exec(string(script))
+	check(t, errors.Join(err, db.Close()))
+	s, contents := open(t, dir)
+	read, events := []any{contents.Sites[0], contents.Memory}, history(t, s, Query{})
+	for _, e := range events[1:] {
+		read = append(read, e.Detail)
+	}
+	joined := strings.ReplaceAll(string(script), "' ||\n\t'", "")
+	for _, value := range read {
+		if text, _ := json.Marshal(value); !strings.Contains(joined, "'"+string(text)+"'") {
+			t.Errorf("%s is not what was stored", text)
+		}
+	}
+	gapEnd := time.Date(2026, 9, 10, 8, 30, 0, 0, time.UTC)
+	for from, want := range map[time.Time]int{gapEnd.Add(-time.Second): 1, gapEnd: 0} {
+		if gaps, err := s.Gaps(t.Context(), from, from.Add(time.Hour)); err != nil || len(gaps) != want || len(events) != 5 {
+			t.Errorf("from %v: %v, %v", from, gaps, err)
+		}
 	}
 }
