@@ -14,12 +14,21 @@ import (
 
 type sandboxCommand struct {
 	serverFlags
-	Blank bool `help:"Start as a blank unit, to practise a whole commissioning."`
+	Blank    bool   `help:"Start as a blank unit, to practise a whole commissioning."`
+	District bool   `help:"Open the district's monitor instead, with invented sirens behind it."`
+	Sheet    string `and:"plan" placeholder:"F" help:"The same with the sirens of your own sheet."`
+	Base     string `and:"plan" placeholder:"F" help:"The configuration that they have in common."`
 }
 
 func (c sandboxCommand) Run() error {
 	ended, stop := interruptible()
 	defer stop()
+	switch district := c.District || c.Sheet != ""; {
+	case district && c.Blank:
+		return usagef("--blank is for one cabinet; leave it out, or leave out --district and --sheet")
+	case district:
+		return c.runDistrict(ended)
+	}
 	cabinet, err := sandbox.Start(sandbox.Options{Blank: c.Blank})
 	if err != nil {
 		return err

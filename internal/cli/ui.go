@@ -28,7 +28,7 @@ import (
 // pageCommands are the commands with a web server or a spreadsheet, which the board's build leaves out.
 type pageCommands struct {
 	UI      uiCommand      `cmd:"" name:"ui" help:"Open the technician's page in the browser, for a cabinet on the service cable."`
-	Sandbox sandboxCommand `cmd:"" help:"Open the same page with a simulated cabinet, to try sirene without hardware."`
+	Sandbox sandboxCommand `cmd:"" help:"Open the same page with a simulated cabinet, or the monitor with a simulated district, to try sirene without hardware."`
 	Plan    planCommand    `cmd:"" help:"Plan a district's sirens from its spreadsheet."`
 	Monitor monitorCommand `cmd:"" help:"Watch a district's sirens: the status board and its notifications."`
 }
@@ -74,10 +74,8 @@ func (c uiCommand) Run() error {
 
 // serve shows the page until the context ends, and logs out of the cabinet before it returns.
 func (f serverFlags) serve(ctx context.Context, options page.Options) error {
-	server, err := web.Listen(f.Listen)
-	if errors.Is(err, web.ErrAddress) {
-		return usagef("--listen %w", err)
-	} else if err != nil {
+	server, err := f.listen()
+	if err != nil {
 		return err
 	}
 	options.Export = func(w io.Writer, format string, records []record.Record) error {
@@ -89,14 +87,25 @@ func (f serverFlags) serve(ctx context.Context, options page.Options) error {
 	defer connection.Wait()
 	defer cancel()
 	connection.Go(func() { p.Run(ctx) })
+	f.announce(server)
+	return server.Serve(ctx, p)
+}
 
+func (f serverFlags) listen() (*web.Server, error) {
+	server, err := web.Listen(f.Listen)
+	if errors.Is(err, web.ErrAddress) {
+		return nil, usagef("--listen %w", err)
+	}
+	return server, err
+}
+
+func (f serverFlags) announce(server *web.Server) {
 	fmt.Println(server.URL())
 	// Whoever starts it by a double click has not chosen a language yet.
 	printLines(os.Stderr, translations.German.Text("page.web.open")+"\n"+translations.English.Text("page.web.open"))
 	if !f.NoBrowser {
 		go openBrowser(server.URL()) // some openers return only when the browser ends
 	}
-	return server.Serve(ctx, p)
 }
 
 func openBrowser(url string) {

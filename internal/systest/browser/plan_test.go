@@ -20,7 +20,9 @@ func openPlan(b tab, d *invent.District, keys string) {
 	for id, data := range map[string][]byte{"sheet": sheet.Data, "base": base.Data, "keys": []byte(keys)} {
 		path := filepath.Join(dir, map[string]string{"sheet": sheet.Path, "base": base.Path, "keys": "keys.toml"}[id])
 		harness.Check(b.T, os.WriteFile(path, data, 0o600))
-		b.do(chromedp.SetUploadFiles(byID(id), []string{path}))
+		if len(data) > 0 {
+			b.do(chromedp.SetUploadFiles(byID(id), []string{path}))
+		}
 	}
 	b.follow("#open")
 }
@@ -29,8 +31,8 @@ func TestFromTheSheetToACabinetThatSoundsWithOnlyThePasswordTyped(t *testing.T) 
 	t.Parallel()
 	d := invent.New(9)
 	d.Base = "keys = \"kreis.toml\"\n" + d.Base + "[pocsag]\ncommand = [\"rtl_fm\", \"-f\", \"173.24M\", \"-s\", \"22050\", \"-\"]\n"
-	d.Rows[1].RIC, d.Rows[1].Settings, d.Rows[2].Site, d.Rows[8].Loops = "123450 B", "siren.start_delay = 0s", hostileName, "2810528902"
-	keys := fmt.Sprintf("[[key]]\nric = 123450\nfunction = \"B\"\nkey = %q\n", secretKey)
+	d.Rows[1].RIC, d.Rows[1].Settings, d.Rows[2].Site, d.Rows[8].Loops = "123450 C", "siren.start_delay = 0s", hostileName, "2810528902"
+	keys := fmt.Sprintf("[[key]]\nric = 123450\nfunction = \"C\"\nkey = %q\n", secretKey)
 	url, _ := serve(t, "sandbox", "--blank")
 	b := open(t, url)
 	b.sees("h1", "Passwort vergeben")
@@ -58,14 +60,13 @@ func TestFromTheSheetToACabinetThatSoundsWithOnlyThePasswordTyped(t *testing.T) 
 	showsNoKey(b)
 	b.follow("#send")
 	b.sees("#site", "Schule Altdorf")
-	b.click("#world-page")
-	b.sees("#site", "Feueralarm")
-	b.click("#stop")
-	b.sees("#relays", "Sirene still")
-	b.click("#world-callout")
-	b.sees("#site", "Feueralarm")
-	b.click("#stop")
-	b.sees("#relays", "Sirene still")
+	for _, alarm := range [][3]string{{"feuer", "#world-callout", "Feueralarm"}, {"warnung", "#world-page", "Warnung"}} {
+		b.choose("world-program", alarm[0])
+		b.click(alarm[1])
+		b.sees("#site[data-state=sounding]", alarm[2])
+		b.click("#stop")
+		b.sees("#relays", "Sirene still")
+	}
 
 	b.visit("/plan")
 	b.sees("#cabinet .good", "Dieser Schrank ist Schule Altdorf und entspricht dem Plan")

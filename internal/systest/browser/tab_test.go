@@ -9,6 +9,7 @@ import (
 	"os"
 	"os/exec"
 	"path/filepath"
+	"regexp"
 	"strings"
 	"testing"
 	"time"
@@ -34,6 +35,9 @@ func serve(t *testing.T, args ...string) (url string, process *harness.Process) 
 	return strings.TrimSpace(url), process
 }
 
+// A server that has been ended, and the form to log in, are no mistakes of a page.
+var expectedOnConsole = regexp.MustCompile(`ERR_CONNECTION|ERR_EMPTY_RESPONSE|status of 401`)
+
 // tab is a browser in the hands of a German technician. Any error on its console, such as a breach of the security policy, fails the test.
 type tab struct {
 	*testing.T
@@ -54,7 +58,7 @@ func open(t *testing.T, url string) tab {
 	}
 	allocator, endBrowser := chromedp.NewExecAllocator(context.Background(), append(chromedp.DefaultExecAllocatorOptions[:],
 		chromedp.ExecPath(path), chromedp.Flag("no-sandbox", os.Geteuid() == 0), chromedp.Flag("accept-lang", "de-DE"), chromedp.Flag("lang", "de-DE"),
-		chromedp.Flag("disable-component-update", true), chromedp.Flag("disable-quic", true), chromedp.DisableGPU)...)
+		chromedp.Flag("disable-component-update", true), chromedp.Flag("disable-quic", true), chromedp.Flag("allow-insecure-localhost", true), chromedp.DisableGPU)...)
 	ctx, endTab := chromedp.NewContext(allocator)
 	ctx, endTime := context.WithTimeout(ctx, 3*time.Minute)
 	b := tab{T: t, ctx: ctx}
@@ -64,7 +68,7 @@ func open(t *testing.T, url string) tab {
 	go func() {
 		defer close(listened)
 		for message, err := range console {
-			if text := fmt.Sprintf("%+v", message); err == nil && !strings.Contains(text, "ERR_CONNECTION") && (strings.Contains(text, "error") || strings.Contains(text, "exception")) {
+			if text := fmt.Sprintf("%+v", message); err == nil && !expectedOnConsole.MatchString(text) && (strings.Contains(text, "error") || strings.Contains(text, "exception")) {
 				t.Errorf("on the console: %s", text)
 			}
 		}
@@ -148,7 +152,7 @@ func (b tab) leave(action func()) {
 	b.ask("window.old = true")
 	action()
 	b.until("!window.old")
-	if text := b.ask("document.documentElement.outerHTML"); strings.Contains(text, "[[page.") || strings.Contains(text, "no value") {
+	if text := b.ask("document.documentElement.outerHTML"); strings.Contains(text, "[[page.") || strings.Contains(text, "[[board.") || strings.Contains(text, "no value") {
 		b.Errorf("a message is missing or incomplete in:\n%s", text)
 	}
 }

@@ -1,6 +1,5 @@
 //go:build linux
 
-// Package district tests a real monitor on a pseudo-terminal, with a real cabinet at the other end of the air.
 package district
 
 import (
@@ -12,6 +11,11 @@ import (
 )
 
 func TestMain(m *testing.M) { harness.Main(m, 8) }
+
+func TestCommands(t *testing.T) {
+	t.Parallel()
+	harness.Scripts(t)
+}
 
 const (
 	firstISSI = 4200101

@@ -14,7 +14,7 @@ import (
 
 func TestTheBoardsBuildHasNoWebServer(t *testing.T) {
 	t.Parallel()
-	unwanted := regexp.MustCompile(`(?m)^(net/http|.*/internal/(web|laptop/page|sim/sandbox))$`)
+	unwanted := regexp.MustCompile(`(?m)^(net/http|.*/internal/(web|laptop/page|sim/sandbox|district/.*)|.*excelize.*|modernc.org/.*)$`)
 	for _, arch := range []string{"amd64", "arm64", "arm"} {
 		list := exec.Command("go", "list", "-deps", "-tags", harness.CabinetBuild, "github.com/sirene/sirene")
 		list.Env = append(os.Environ(), "GOARCH="+arch, "CGO_ENABLED=0")

@@ -6,13 +6,10 @@ import (
 	"encoding/json"
 	"fmt"
 	"math"
-	"os"
 	"path/filepath"
 	"slices"
 	"strings"
 	"testing"
-
-	"github.com/rogpeppe/go-internal/testscript"
 
 	"github.com/sirene/sirene/internal/systest/harness"
 	"github.com/sirene/sirene/internal/textfile"
@@ -20,24 +17,7 @@ import (
 
 func TestCommands(t *testing.T) {
 	t.Parallel()
-	testscript.Run(t, testscript.Params{
-		Dir: "testdata/script", RequireExplicitExec: true,
-		Setup: func(env *testscript.Env) error {
-			env.Setenv("PATH", filepath.Dir(harness.Binary())+string(os.PathListSeparator)+env.Getenv("PATH"))
-			env.Setenv("TZ", "UTC")
-			return nil
-		},
-		Cmds: map[string]func(*testscript.TestScript, bool, []string){
-			// "refused STATUS PATTERN ARGS…": sirene ends with that status, and says one line.
-			"refused": func(ts *testscript.TestScript, _ bool, args []string) {
-				err := ts.Exec("sirene", args[2:]...)
-				said := ts.ReadFile("stderr")
-				if fmt.Sprint(err) != "exit status "+args[0] || strings.Count(said, "\n") != 1 || !strings.Contains(said, args[1]) || ts.ReadFile("stdout") != "" {
-					ts.Fatalf("%v, saying %q", err, said)
-				}
-			},
-		},
-	})
+	harness.Scripts(t)
 }
 
 func objects[T any](t *testing.T, lines string) (all []T) {

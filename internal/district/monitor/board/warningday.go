@@ -192,7 +192,7 @@ func (b *Board) recentCallouts(r *request) (lines []line, err error) {
 	for _, callout := range callouts {
 		for _, a := range callout.Addresses {
 			address := plan.Address{Group: a.Group, Sub: a.Sub}
-			if answers, _ := r.snapshot.District.Who(address.String()); len(answers) > 0 && len(lines) < 2*recentCallouts { // it is well written
+			if answers := r.snapshot.District.AnswersOn(address); len(answers) > 0 && len(lines) < 2*recentCallouts {
 				lines = append(lines, line{
 					Text: r.exactly(callout.At), Action: r.describe(plan.Use{Address: address, Answers: answers}), Link: warningDayPath(address.String(), callout.At),
 				})

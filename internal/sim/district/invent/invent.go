@@ -111,15 +111,20 @@ func scatter(spacing float64, i int) (north, east float64) {
 
 func degrees(v float64) string { return strings.Replace(fmt.Sprintf("%.4f", v), ".", ",", 1) }
 
-// Files returns the sheet and the base.
-func (d *District) Files() (sheet, base config.File) {
+// Records returns the sheet's cells, the header first.
+func (d *District) Records() [][]string {
 	records := [][]string{{"Standort", "Gemeinde", "ISSI", "GSSI", "Schleifen", "Sub-Adressen", "RIC", "Breite", "Länge", "Einstellungen"}}
 	for _, r := range d.Rows {
 		records = append(records, []string{r.Site, r.Municipality, r.ISSI, r.GSSI, r.Loops, r.Subs, r.RIC, r.Latitude, r.Longitude, r.Settings})
 	}
+	return records
+}
+
+// Files returns the sheet and the base.
+func (d *District) Files() (sheet, base config.File) {
 	var data bytes.Buffer
 	out := csv.NewWriter(&data)
 	out.Comma = ';'
-	_ = out.WriteAll(records) // a buffer takes everything
+	_ = out.WriteAll(d.Records()) // a buffer takes everything
 	return config.File{Path: "Musterkreis.csv", Data: data.Bytes()}, config.File{Path: "base.toml", Data: []byte(d.Base)}
 }
