@@ -36,8 +36,8 @@ func TestThePlanSaysWhoSoundsAndWhoDoesNot(t *testing.T) {
 	d.Rows[8].Latitude, d.Rows[8].Longitude = "", ""
 	for l, texts := range map[translations.Language][]string{
 		translations.German: {
-			"Stand: 10.09.2026", "1 Warnung", "Schule Neubrück, Zeile 9:", "Karte: Rathaus Neubrück",
-			`<th>28 000<td><span>18000 Feueralarm</span><br><span>28000 Warnung</span><br><span>38000 Entwarnung</span><br><td class="number">11<td>alle außer Schule Neubrück`,
+			"Stand: 10.09.2026", "1 Mangel", "Schule Neubrück, Zeile 9:", "Karte: Rathaus Neubrück",
+			`<th>28 000<td><span>18000 Feueralarm</span>; <span>28000 Warnung</span>; <span>38000 Entwarnung</span><td class="number">11<td>alle außer Schule Neubrück`,
 			">6<td>ganz Altdorf", ">12<td>alle 12", ">2<td>Gerätehaus Altdorf; Schule Altdorf",
 		},
 		translations.English: {"Address plan", "all but Schule Neubrück", "all of Altdorf"},

@@ -64,15 +64,16 @@ func (d *District) Build(path string) ([]Built, error) {
 		delete(f.earlier, s.FileName())
 		delete(f.earlier, s.keysFileName())
 	}
+	var removed []Built
 	for _, name := range slices.Sorted(maps.Keys(f.earlier)) {
 		if err := f.remove(name); err != nil {
 			return nil, err
 		}
 		if !strings.HasSuffix(name, keysSuffix) {
-			built = append(built, Built{Site: tomledit.Parse(f.earlier[name]).Get("name"), File: name, State: Removed})
+			removed = append(removed, Built{Site: tomledit.Parse(f.earlier[name]).Get("name"), File: name, State: Removed})
 		}
 	}
-	return built, nil
+	return slices.Concat(built, removed), nil
 }
 
 func openFolder(path string) (*folder, error) {

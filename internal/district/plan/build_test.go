@@ -66,7 +66,7 @@ func TestABuildSaysWhatHasChanged(t *testing.T) {
 	d.Rows[2].Site = "Turm"
 	d.Rows[3].Settings = "siren.start_delay = 5000ms"
 	want(t, build(t, parseInvented(t, d), dir),
-		"changed geraetehaus-altdorf.toml", "added: 1111111/17000 = feuer",
+		"changed geraetehaus-altdorf.toml", "added: sub-address 17000 (GSSI 1111111) = feuer",
 		"changed schule-altdorf.toml", `siren.start_delay: "5s" → "0s"`,
 		"new altdorf-turm.toml",
 		"changed bauhof-altdorf.toml", "only comments or order",

@@ -74,19 +74,19 @@ func (d *District) checkSignals() (found Findings) {
 				found = append(found, d.finding(level, "different_signals", a.Site, a.at,
 					"address", d.describe(a.Address), "program", a.Program, "other", model.Site.Label(), "row", model.Row(), "usual", meant))
 			case isSignal && a.Address.IsTETRA() && usual != "" && a.Program != usual:
-				found = append(found, d.aboutAnswer(Warning, "wrong_prefix", a, "address", a.Address, "program", a.Program, "usual", usual))
+				found = append(found, d.warnOfAnswer("wrong_prefix", a, "address", a.Address, "program", a.Program, "usual", usual))
 			}
 		}
 	}
 	return found.merged(d.Sheet)
 }
 
-// aboutAnswer names the address's cell, or the base if it is from there.
-func (d *District) aboutAnswer(level Level, kind Kind, a Answer, values ...any) Finding {
+// warnOfAnswer names the address's cell, or the base if it is from there.
+func (d *District) warnOfAnswer(kind Kind, a Answer, values ...any) Finding {
 	if a.at.row == 0 {
-		return inFile(level, kind, d.base.path, 0, values...).about(a.Site)
+		return inFile(Warning, kind, d.base.path, 0, values...).about(a.Site)
 	}
-	return d.finding(level, kind, a.Site, a.at, values...)
+	return d.finding(Warning, kind, a.Site, a.at, values...)
 }
 
 func (d *District) checkAllClears() (found Findings) {
@@ -100,9 +100,9 @@ func (d *District) checkAllClears() (found Findings) {
 			switch {
 			case a.Program != region.Warning || a.Site.ProgramOn(end) == region.AllClear:
 			case known:
-				found = append(found, d.aboutAnswer(Warning, "no_all_clear", a, "address", a.Address, "end", end))
+				found = append(found, d.warnOfAnswer("no_all_clear", a, "address", a.Address, "end", end))
 			default:
-				found = append(found, d.aboutAnswer(Warning, "no_all_clear_at_all", a, "address", a.Address))
+				found = append(found, d.warnOfAnswer("no_all_clear_at_all", a, "address", a.Address))
 			}
 		}
 	}
@@ -133,7 +133,7 @@ func (d *District) checkRegion() (found Findings) {
 		}
 		isPermitted := func(issi tetra.ISSI) bool { return slices.Contains(s.Config.TETRA.Callouts.Senders, issi) }
 		if d.Region == region.Bayern && has(func(a Answer) bool { return a.Program == region.Warning }) && !slices.ContainsFunc(region.MoWaS(), isPermitted) {
-			found = append(found, d.aboutSetting(Warning, "no_mowas", s, "tetra.mowas"))
+			found = append(found, d.warnOfSetting("no_mowas", s, "tetra.mowas"))
 		}
 		for i, a := range s.answers {
 			gssi := a.Address.Group
@@ -144,19 +144,19 @@ func (d *District) checkRegion() (found Findings) {
 			switch listed := slices.Contains(thuringian, gssi); {
 			case !isFirst || gssi == tetra.GSSI(s.ISSI):
 			case d.Region == region.Thueringen && !listed:
-				found = append(found, d.aboutAnswer(Warning, "group_not_thuringian", a, "group", gssi))
+				found = append(found, d.warnOfAnswer("group_not_thuringian", a, "group", gssi))
 			case d.Region != region.Thueringen && listed:
-				found = append(found, d.aboutAnswer(Warning, "group_thuringian", a, "group", gssi, "region", d.Region))
+				found = append(found, d.warnOfAnswer("group_thuringian", a, "group", gssi, "region", d.Region))
 			}
 		}
 	}
 	return found.merged(d.Sheet)
 }
 
-// aboutSetting names the cell in which a site overrides a setting, or else the base's line.
-func (d *District) aboutSetting(level Level, kind Kind, s *Site, path string, values ...any) Finding {
+// warnOfSetting names the cell in which a site overrides a setting, or else the base's line.
+func (d *District) warnOfSetting(kind Kind, s *Site, path string, values ...any) Finding {
 	if i := slices.IndexFunc(s.overrides, func(o override) bool { return o.path == path }); i >= 0 {
-		return d.finding(level, kind, s, s.overrides[i].at, values...)
+		return d.finding(Warning, kind, s, s.overrides[i].at, values...)
 	}
-	return inFile(level, kind, d.base.path, d.base.lineOf(path), values...).about(s)
+	return inFile(Warning, kind, d.base.path, d.base.lineOf(path), values...).about(s)
 }

@@ -42,6 +42,9 @@ func (c Change) Text(l translations.Language) string {
 	case c.New == "":
 		id = "removed"
 	}
+	if group, sub, isAddress := strings.Cut(c.Subject, "/"); isAddress {
+		c.Subject = l.Text("plan.change.sub", "sub", sub, "group", group)
+	}
 	return plain.Text(l.Text("plan.change."+id, "subject", c.Subject, "old", c.Old, "new", c.New))
 }
 

@@ -105,7 +105,7 @@ func (s *secret) read() (badLine int) {
 				return v.Line
 			}
 		case "function":
-			if s.function = strings.ToUpper(strings.TrimSpace(v.Text())); len(s.function) != 1 || !strings.Contains("ABCD", s.function) {
+			if s.function = strings.ToUpper(strings.TrimSpace(v.Text())); !slices.Contains([]string{"A", "B", "C", "D"}, s.function) {
 				return v.Line
 			}
 		case "key":

@@ -155,6 +155,7 @@ func TestNumbersAndCoordinates(t *testing.T) {
 		{"4,2E+06;;", "0 <nil> [error number_rounded B2 Turm]"},
 		{"16777216;;", "0 <nil> [error ssi_range B2 Turm]"},
 		{"4200101;12,0934;48,5621", "4200101 <nil> [warning position_swapped C2 Turm]"},
+		{"4200101;48,5621;", "4200101 <nil> [warning half_position D2 Turm]"},
 		{"4200101;485.621;120.934", "4200101 <nil> [warning not_a_position C2 Turm]"},
 		{"4200101;48,5;12. Sep", "4200101 <nil> [warning not_a_position D2 Turm]"},
 	} {

@@ -12,16 +12,17 @@ import (
 // degrees matches 48,5621 as well as N 48° 33' 43,6".
 var degrees = regexp.MustCompile(`^[NEO+]? ?(\d+(?:\.\d+)?(?:E[+-]?\d+)?) ?(?:[°º] ?(?:(\d+(?:\.\d+)?) ?['′’] ?(?:(\d+(?:\.\d+)?) ?(?:["″”]|'')?)?)?)? ?[NEO]?$`)
 
-func readDegrees(text string) (value float64, ok bool) {
+// readDegrees gives 0 for what it cannot read.
+func readDegrees(text string) (value float64) {
 	m := degrees.FindStringSubmatch(strings.ReplaceAll(strings.ToUpper(strings.TrimPrefix(text, "'")), ",", "."))
 	if m == nil {
-		return 0, false
+		return 0
 	}
 	for i, part := range m[1:] {
 		n, _ := strconv.ParseFloat(part, 64) // a part that is left out counts as 0
 		value += n / math.Pow(60, float64(i))
 	}
-	return math.Round(value*1e7) / 1e7, true
+	return math.Round(value*1e7) / 1e7
 }
 
 // Germany, with a little to spare.
@@ -33,10 +34,13 @@ func (d *District) readPosition(s *Site, north, east cell) {
 	if north.text == "" && east.text == "" {
 		return
 	}
-	latitude, _ := readDegrees(north.text)
-	longitude, _ := readDegrees(east.text)
+	latitude, longitude := readDegrees(north.text), readDegrees(east.text)
 	position := sitemap.Position{Latitude: latitude, Longitude: longitude}
 	switch {
+	case north.text == "":
+		d.add(Warning, "half_position", s, north.place)
+	case east.text == "":
+		d.add(Warning, "half_position", s, east.place)
 	case isLongitude(latitude) && isLatitude(longitude):
 		d.add(Warning, "position_swapped", s, north.place)
 	case !isLatitude(latitude):

@@ -101,10 +101,10 @@ func (d *District) checkMonitor(monitor tetra.ISSI) (found Findings) {
 			continue
 		}
 		if !slices.Contains(t.Feedback.ReportTo, monitor) {
-			found = append(found, d.aboutSetting(Warning, "monitor_no_reports", s, "tetra.report_to", "value", monitor))
+			found = append(found, d.warnOfSetting("monitor_no_reports", s, "tetra.report_to", "value", monitor))
 		}
 		if !slices.Contains(t.Feedback.ReplyTo, monitor) {
-			found = append(found, d.aboutSetting(Warning, "monitor_no_replies", s, "tetra.reply_to", "value", monitor))
+			found = append(found, d.warnOfSetting("monitor_no_replies", s, "tetra.reply_to", "value", monitor))
 		}
 	}
 	return found.merged(d.Sheet)

@@ -13,12 +13,11 @@ import (
 )
 
 const (
-	// Each cabinet has its radio set up by then, and has sent what it says at its start.
-	warmUp = 6 * time.Minute
+	warmUp = 30 * time.Second // for each cabinet to set its radio up
 	// An aux output may run for a day. What a siren does is over long before this.
 	longestAfter = 30 * time.Minute
-	// A reply may wait for the longest reply window.
-	lastReply = 5*time.Minute + 30*time.Second
+	busyCheck    = 10 * time.Second
+	sendsWithin  = 30 * time.Second // after the reply window
 )
 
 // start is any time at which the cabinets' clocks are right, and the same for each run.
@@ -118,10 +117,12 @@ func (r *Result) playSite(n int, site *plan.Site) (sent []time.Duration) {
 		f.Hear(step.alarm)
 	}
 	giveUp := f.Now() + longestAfter
-	for f.RunUntil(f.Now() + time.Minute); f.Busy() && f.Now() < giveUp; {
-		f.RunUntil(f.Now() + time.Minute)
+	for f.RunUntil(f.Now() + busyCheck); f.Busy() && f.Now() < giveUp; {
+		f.RunUntil(f.Now() + busyCheck)
 	}
-	f.RunUntil(f.Now() + lastReply)
+	if t := site.Config.TETRA; t != nil {
+		f.RunUntil(f.Now() + t.Feedback.Window + sendsWithin)
+	}
 	return f.sent
 }
 

@@ -99,7 +99,7 @@ func TestAFilePastALimitOrDamagedIsRefused(t *testing.T) {
 		"a far cell": {workbook(func(b *excelize.File) error { return b.SetCellStr("Sheet1", "XFD3", "x") }), "too_wide in row 3"},
 		"old Excel":  {[]byte("\xD0\xCF\x11\xE0\xA1\xB1\x1A\xE1"), "other_format in row 0"},
 		"cut short":  {whole[:len(whole)/2], "damaged in row 0"},
-		"tab cut":    {repacked(func(xml []byte) []byte { return xml[:bytes.Index(xml, []byte(`<row r="2"`))] }), "damaged in row 0"},
+		"tab cut":    {repacked(func(xml []byte) []byte { return bytes.Split(xml, []byte(`<row r="2"`))[0] }), "damaged in row 0"},
 		"merged to the end": {
 			repacked(func(xml []byte) []byte {
 				return bytes.Replace(xml, []byte("</sheetData>"), []byte(`</sheetData><mergeCells><mergeCell ref="A2:XFD1048576"/></mergeCells>`), 1)

@@ -10,6 +10,7 @@ import (
 	"os"
 	"os/exec"
 	"path/filepath"
+	"runtime/debug"
 	"slices"
 	"strings"
 	"syscall"
@@ -81,6 +82,11 @@ func measure(dir string, sites int, line string) (cost, error) {
 	var costs []cost
 	for range 3 {
 		if err := writeDistrict(dir, sites); err != nil {
+			return cost{}, err
+		}
+		// A child's peak memory starts at its parent's.
+		debug.FreeOSMemory()
+		if err := os.WriteFile("/proc/self/clear_refs", []byte("5"), 0); err != nil {
 			return cost{}, err
 		}
 		cmd, began := exec.Command(harness.Binary(), strings.Fields("plan "+line+" --base base.toml")...), time.Now()
