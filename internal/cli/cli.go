@@ -31,6 +31,7 @@ type commandLine struct {
 	Version kong.VersionFlag `help:"Say which sirene this is."`
 
 	pageCommands
+	installerCommands
 	Demo    demoCommand    `cmd:"" help:"Run the whole job on a built-in cabinet, with no hardware and no file."`
 	Init    initCommand    `cmd:"" help:"Write a first configuration, from a few questions or flags."`
 	Check   checkCommand   `cmd:"" help:"Check a configuration, and print every address with the program that it starts."`

@@ -51,11 +51,15 @@ type serviceCommand struct {
 	Unlock    servicePlain   `cmd:"" help:"Lift a lock that was set by radio."`
 	Clock     serviceClock   `cmd:"" help:"Set the cabinet's clock."`
 	ClearMark servicePlain   `cmd:"" help:"Forget the times of the newest accepted messages."`
+	Update    serviceUpdate  `cmd:"" help:"Install a signed package. The old version comes back by itself if the new one fails."`
 	Report    serviceReport  `cmd:"" help:"Write a printable commissioning record."`
 }
 
 // visit is one connection to a cabinet.
-type visit struct{ *service.Client }
+type visit struct {
+	*service.Client
+	password string
+}
 
 // visit connects, logs in where there is a password, and runs f.
 func (c *serviceCommand) visit(f func(visit) error) error {
@@ -71,13 +75,12 @@ func (c *serviceCommand) visit(f func(visit) error) error {
 	}
 	defer client.Close()
 	client.Progress, client.Waiting = showProgress(), sayOnce()
-	v := visit{client}
+	v := visit{Client: client}
 	if client.Hello.HasPassword {
-		password, err := askPassword(passwordVariable, "Password: ", false)
-		if err != nil {
+		if v.password, err = askPassword(passwordVariable, "Password: ", false); err != nil {
 			return err
 		}
-		if err := v.Login(context.Background(), password); err != nil {
+		if err := v.Login(context.Background(), v.password); err != nil {
 			return err
 		}
 	}

@@ -1,8 +1,12 @@
 package record
 
+import "slices"
+
 // Causes is every wording of a cause, under its key. The keys are part of the journal's format. The first wording that fits
 // counts. Keep a wording that is no longer written, since old journals hold it. German is in the translations' reasons.de.toml.
-var Causes = Phrases{
+var Causes = slices.Concat(updateCauses, cabinetCauses)
+
+var cabinetCauses = Phrases{
 	// Those that hold another cause
 	{"send-retry", "{why}; it will be tried again"},
 	{"self-test-failed", "failed: {faults}"},

@@ -46,6 +46,7 @@ const (
 	Login        Event = "login"
 	Service      Event = "service"
 	Config       Event = "config"
+	Update       Event = "update"
 )
 
 // Class is a group of events with a store of its own, so that a flood of one kind pushes out no other.
@@ -67,7 +68,7 @@ var Events = map[Class][]Event{
 	Refusals: {Refused, Ignored, Suppressed},
 	Supervision: {
 		Start, Stop, Fault, FaultCleared, Code, Sent, SendFailed, Dropped, Radio, Clock,
-		SwitchedOff, SwitchedOn, SelfTest, Login, Service, Config,
+		SwitchedOff, SwitchedOn, SelfTest, Login, Service, Config, Update,
 	},
 }
 

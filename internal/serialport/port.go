@@ -102,6 +102,23 @@ func (p *Port) Write(b []byte) (int, error) {
 	return n, nil
 }
 
+// adjustable is a connection whose speed can change while it is open.
+type adjustable interface{ SetBaud(baud int) error }
+
+// CanSetBaud reports whether SetBaud is worth trying.
+func (p *Port) CanSetBaud() bool {
+	_, can := p.conn.(adjustable)
+	return can
+}
+
+// SetBaud changes the speed at once, even for bytes that are still to go out.
+func (p *Port) SetBaud(baud int) error {
+	if conn, can := p.conn.(adjustable); can {
+		return conn.SetBaud(baud)
+	}
+	return errors.ErrUnsupported
+}
+
 // Abandon closes the port without waiting for unsent bytes, which flow control could hold for half a minute.
 func (p *Port) Abandon() {
 	if u, ok := p.conn.(*uart); ok {

@@ -41,6 +41,9 @@ func openUART(path string, o Options) (*uart, error) {
 
 func (u *uart) Read(b []byte) (int, error) { return u.port.Read(b) }
 
+// SetBaud leaves the timeout of writes as it is, so it suits speeds from the first one upwards.
+func (u *uart) SetBaud(baud int) error { return u.port.SetMode(&serial.Mode{BaudRate: baud}) }
+
 // Write fails after twice the time that b should take and a second more.
 // After a failure it hardly waits, until a write gets through again.
 func (u *uart) Write(b []byte) (int, error) {

@@ -17,8 +17,10 @@ import (
 const (
 	greetWithin  = 4 * time.Second
 	answerWithin = 8 * time.Second
+	slack        = 300 * time.Millisecond // for an answer, beyond its time on the line
 	maxLine      = 1024
-	clearLine    = 0x15 // Ctrl-U: drops whatever noise or a person has left on the cabinet's line
+	bitsPerByte  = 10
+	firstBlock   = 2 << 10
 )
 
 // Client is the laptop's end of the cable. It is for one goroutine.
@@ -28,15 +30,16 @@ type Client struct {
 	Progress func(done, total int)
 	Waiting  func(why string)
 
-	path    string
-	baud    int
-	port    *serialport.Port
-	chunks  <-chan []byte
-	unread  []byte
-	garbage int // bytes that were no frame
+	path      string
+	baud      int
+	usualBaud int
+	port      *serialport.Port
+	chunks    <-chan []byte
+	unread    []byte
+	garbage   int // bytes that were no frame
 
 	conversation, seq uint32
-	chunk             int
+	chunk, block      int
 	broken            bool
 }
 
@@ -55,7 +58,7 @@ func Connect(ctx context.Context, conn io.ReadWriteCloser, name string, baud int
 }
 
 func greet(ctx context.Context, port *serialport.Port, path string, baud int) (*Client, error) {
-	c := &Client{path: path, baud: baud, port: port, chunks: port.Chunks(), conversation: rand.Uint32(), chunk: MaxChunk}
+	c := &Client{path: path, baud: baud, usualBaud: baud, port: port, chunks: port.Chunks(), conversation: rand.Uint32(), chunk: MaxChunk, block: firstBlock}
 	r, err := c.Do(ctx, Request{Command: "hello"})
 	if err == nil && r.Hello == nil {
 		err = lineErrorf(ErrNotSirene, "what answers on %s is no sirene; check the port", path)
@@ -68,13 +71,14 @@ func greet(ctx context.Context, port *serialport.Port, path string, baud int) (*
 	return c, nil
 }
 
-// Close logs out and closes the port.
+// Close logs out and closes the port. It may be called again.
 func (c *Client) Close() {
 	if !c.broken {
 		ctx, cancel := context.WithTimeout(context.Background(), time.Second)
 		defer cancel()
 		_, _ = c.exchange(ctx, Bye, nil) // a login that is not ended here ends by itself
 	}
+	c.broken = true
 	c.port.Abandon()
 }
 
@@ -96,6 +100,11 @@ func (c *Client) Do(ctx context.Context, request Request) (Response, error) {
 		sent += n
 		c.progress(sent, len(message))
 	}
+	return c.receive(ctx, answer)
+}
+
+// receive collects a response, of which the answer to a request's last frame is the beginning.
+func (c *Client) receive(ctx context.Context, answer Frame) (_ Response, err error) {
 	var packed []byte
 	for answer.Kind != Last {
 		switch {
@@ -128,15 +137,24 @@ func (c *Client) progress(done, total int) {
 
 // exchange sends a frame until it is answered. Frames shrink on a noisy line, and grow back on a clean one.
 func (c *Client) exchange(ctx context.Context, kind Kind, data []byte) (Frame, error) {
+	return c.exchangeVarying(ctx, kind, func() []byte { return data })
+}
+
+// exchangeVarying asks for the data anew for each try. Whichever try the cabinet has taken, it answers all with that one's answer.
+func (c *Client) exchangeVarying(ctx context.Context, kind Kind, data func() []byte) (Frame, error) {
 	c.seq++
-	line := append([]byte{clearLine}, Frame{c.conversation, c.seq, kind, data}.Line()...)
-	patience := 300*time.Millisecond + time.Duration(len(line)+2*MaxChunk)*10*time.Second/time.Duration(c.baud)
 	limit := answerWithin
 	if c.seq == 1 {
 		limit = greetWithin
 	}
 	c.broken = true
-	for giveUp := time.Now().Add(max(limit, 3*patience)); time.Now().Before(giveUp); {
+	for began := time.Now(); ; {
+		line := append([]byte{ClearLine}, Frame{c.conversation, c.seq, kind, data()}.Line()...)
+		patience := slack + time.Duration(len(line)+2*MaxChunk)*bitsPerByte*time.Second/time.Duration(c.baud)
+		if time.Since(began) >= max(limit, 3*patience) {
+			return Frame{}, c.silence()
+		}
+		sent := time.Now()
 		if _, err := c.port.Write(line); errors.Is(err, os.ErrDeadlineExceeded) {
 			return Frame{}, lineErrorf(ErrNoAnswer, "%v", err)
 		} else if err != nil {
@@ -150,11 +168,35 @@ func (c *Client) exchange(ctx context.Context, kind Kind, data []byte) (Frame, e
 			return Frame{}, ErrRestarted
 		case answer.Kind != 0:
 			c.chunk, c.broken = min(c.chunk+8, MaxChunk), false
+			if kind == Block {
+				c.block = min(c.block+c.block/8, MaxBlock)
+			}
 			return answer, nil
 		}
 		c.chunk = max(c.chunk/2, MinChunk)
+		if kind == Block {
+			c.block = max(c.blockSize()/2, MinChunk)
+			c.discardUntil(sent.Add(patience - slack))
+		}
+		if c.baud != c.usualBaud && time.Since(began) > SpeedHolds/2 {
+			c.useBaud(c.usualBaud)
+		}
 	}
-	return Frame{}, c.silence()
+}
+
+// discardUntil sits out a damaged block, which may draw many complaints while it is still on its way.
+func (c *Client) discardUntil(end time.Time) {
+	for over := time.After(time.Until(end)); ; {
+		select {
+		case _, open := <-c.chunks:
+			if open {
+				continue
+			}
+		case <-over:
+		}
+		c.unread = nil
+		return
+	}
 }
 
 // await returns the answer to the present frame, or a zero frame if that must be sent again.

@@ -47,6 +47,8 @@ const (
 	ErrBadPassword    Reason = "bad_password" // a new one that is too short or too long
 	ErrUnknownCommand Reason = "unknown_command"
 	ErrCabinetPort    Reason = "cabinet_port" // a configuration names a port that the cabinet cannot open
+	ErrNotOffered     Reason = "not_offered"  // a block or an installation, with no offer in this login
+	ErrDamagedCopy    Reason = "damaged_copy" // of a package, which must be sent again from its beginning
 )
 
 func (r Reason) Error() string { return strings.ReplaceAll(string(r), "_", " ") }

@@ -23,6 +23,8 @@ type Request struct {
 	Config    []byte         `json:"config,omitempty"`
 	Keys      []byte         `json:"keys,omitzero"` // absent: keep the cabinet's
 	Filter    *record.Filter `json:"filter,omitempty"`
+	Offer     *UpdateOffer   `json:"offer,omitempty"`
+	Block     []byte         `json:"-"` // the data of a frame of that kind
 }
 
 // Response is a command's result. It travels as deflated JSON.
@@ -41,6 +43,8 @@ type Response struct {
 	Warnings []string         `json:"warnings,omitempty"`
 	Devices  *Devices         `json:"devices,omitempty"`
 	Trial    *Trial           `json:"trial,omitempty"` // of a staged configuration, or of one that has just been put in force
+	Update   *UpdateStatus    `json:"update,omitempty"`
+	Received int64            `json:"received,omitempty"` // bytes of the offered package that the cabinet has
 }
 
 // Trial is what a change of configuration must prove, or be rolled back.

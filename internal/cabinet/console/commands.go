@@ -68,6 +68,11 @@ var commands = []command{
 	{name: "apply", question: "The configuration will be replaced.", run: apply},
 	{name: "keep", help: "confirm a configuration that changes an output's polarity or a siren pin's job", run: keep},
 	{name: "restore", help: "go back to the previous configuration and keys", question: "The configuration will be replaced.", run: restore},
+	{name: service.UpdateStatusCommand, run: updateStatus},
+	{name: service.UpdateOfferCommand, run: updateOffer},
+	{name: service.UpdateBlockCommand, run: updateBlock},
+	{name: service.UpdateInstallCommand, question: "The software will be replaced.", run: updateInstall},
+	{name: service.SpeedCommand, argument: "BAUD", run: setSpeed},
 }
 
 func hello(s *session, _ request) (response, error) {

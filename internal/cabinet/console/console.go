@@ -12,6 +12,7 @@ import (
 	"github.com/sirene/sirene/config"
 	"github.com/sirene/sirene/internal/cabinet/backoff"
 	"github.com/sirene/sirene/internal/cabinet/reconfigure"
+	"github.com/sirene/sirene/internal/cabinet/update"
 	"github.com/sirene/sirene/internal/record"
 	"github.com/sirene/sirene/internal/serialport"
 	"github.com/sirene/sirene/internal/station"
@@ -43,6 +44,8 @@ type Cabinet interface {
 	LoggedIn(via config.Service)
 	Keep() (bool, error)
 	Reject() bool
+
+	Updates() *update.Agent
 }
 
 // Console serves whichever port the running configuration names.
@@ -81,6 +84,7 @@ func (c *Console) Run(ctx context.Context, changed func(error)) {
 type line struct {
 	person *terminal
 	tool   *frames
+	speed  speed
 	output []byte
 }
 
@@ -93,7 +97,7 @@ func (c *Console) serve(ctx context.Context, settings config.Service, opened fun
 	defer port.Close()
 	opened()
 	newSession := func() *session { return &session{Console: c, settings: settings} }
-	l := &line{}
+	l := &line{speed: speed{port, settings.Baud, settings.Baud}}
 	l.tool = &frames{line: l, newSession: newSession}
 	l.person = &terminal{line: l, session: newSession()}
 	defer l.tool.giveUp()
@@ -119,8 +123,9 @@ func (c *Console) serve(ctx context.Context, settings config.Service, opened fun
 			if _, err := port.Write(l.output); err != nil {
 				return err
 			}
-			l.output = nil
 		}
+		l.speed.follow(l.tool, len(l.output))
+		l.output = nil
 		// New settings wait until the answer that announces them has been delivered.
 		if now := c.cabinet.Port(); (now == nil || *now != settings) && !l.tool.talking() && l.person.job == nil {
 			return nil

@@ -2,6 +2,7 @@ package console
 
 import (
 	"strings"
+	"time"
 	"unicode/utf8"
 
 	"github.com/sirene/sirene/internal/plain"
@@ -13,29 +14,36 @@ const (
 
 	keyInterrupt = 0x03
 	keyBackspace = 0x08
-	keyClearLine = 0x15
 	keyEscape    = 0x1B
 	keyDelete    = 0x7F
 )
 
 // editor is the line being typed.
 type editor struct {
-	typed    []byte
-	overlong bool
-	hidden   bool // a secret: no echo
-	afterCR  bool
-	escape   int // bytes into the sequence of an arrow or function key
+	typed      []byte
+	overlong   bool
+	hidden     bool // a secret: no echo
+	afterCR    bool
+	cleared    bool   // by the last key
+	block      []byte // the tool's, in which no byte is a key; nil outside one
+	blockBegan time.Time
+	escape     int // bytes into the sequence of an arrow or function key
 }
 
 // press takes one byte from the port. Every line passes here, the tool's frames too.
 func (t *terminal) press(key byte) {
-	afterCR := t.afterCR
-	t.afterCR = key == '\r'
+	if t.block != nil && t.addToBlock(key) {
+		return
+	}
+	afterCR, cleared := t.afterCR, t.cleared
+	t.afterCR, t.cleared = key == '\r', key == service.ClearLine
 	switch {
+	case key == service.BlockMark && cleared && t.tool.session != nil:
+		t.block, t.blockBegan = []byte{key}, time.Now()
 	case key == '\n' && afterCR:
 	case key == '\r' || key == '\n':
 		t.enter()
-	case key == keyClearLine:
+	case key == service.ClearLine:
 		for len(t.typed) > 0 {
 			t.erase()
 		}
@@ -61,6 +69,26 @@ func (t *terminal) press(key byte) {
 			t.output = append(t.output, plain.Text(strings.ReplaceAll(string(t.typed[len(t.typed)-size:]), "\t", " "))...)
 		}
 	}
+}
+
+// addToBlock reports false for a byte that ends the block unfinished, and is a key again.
+func (t *terminal) addToBlock(b byte) bool {
+	switch {
+	case b == service.ClearLine, time.Since(t.blockBegan) > toolHolds: // a pulled cable's half must not swallow a person's first line
+		t.block = nil
+		return false
+	case b == '\n':
+		frame, intact := service.ParseFrame(t.block)
+		if t.block = nil; intact {
+			t.leave()
+			t.tool.receive(frame)
+		} else {
+			t.tool.askAgain()
+		}
+	case len(t.block) < service.MaxBlockLine:
+		t.block = append(t.block, b)
+	}
+	return true
 }
 
 func (t *terminal) echoing() bool {

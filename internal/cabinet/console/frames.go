@@ -29,6 +29,7 @@ type frames struct {
 	job          *job
 	response     []byte
 	chunk        int
+	agreedBaud   int // due now, since the response that grants it is complete
 }
 
 func (f *frames) talking() bool { return f.session != nil && time.Since(f.lastHeard) < toolHolds }
@@ -53,6 +54,7 @@ func (f *frames) receive(in service.Frame) {
 	if in.Seq == 1 && in.Conversation != f.conversation {
 		f.giveUp()
 		*f = frames{line: f.line, newSession: f.newSession, lastHeard: f.lastHeard, session: f.newSession(), conversation: in.Conversation, chunk: service.MinChunk}
+		f.session.mayHurry = f.speed.port.CanSetBaud()
 	}
 	out := service.Frame{Conversation: in.Conversation, Seq: in.Seq, Kind: service.Unknown}
 	switch ours := in.Conversation == f.conversation; {
@@ -76,6 +78,9 @@ func (f *frames) step(in service.Frame) (service.Kind, []byte) {
 		return service.Ack, nil
 	case in.Kind == service.Poll && len(in.Data) == 1:
 		f.chunk = min(max(int(in.Data[0]), service.MinChunk), service.MaxChunk)
+		return f.respond()
+	case in.Kind == service.Block && f.job == nil:
+		f.job = f.session.start(request{Command: service.UpdateBlockCommand, Block: in.Data})
 		return f.respond()
 	case f.job != nil || in.Kind != service.Part && in.Kind != service.Last:
 		return service.Unknown, nil
@@ -107,6 +112,7 @@ func (f *frames) respond() (service.Kind, []byte) {
 	n := min(f.chunk, len(f.response))
 	piece := f.response[:n]
 	if f.response = f.response[n:]; len(f.response) == 0 {
+		f.agreedBaud, f.session.nextBaud = f.session.nextBaud, 0
 		return service.Last, piece
 	}
 	return service.Part, append(binary.BigEndian.AppendUint32(nil, uint32(len(f.response))), piece...)

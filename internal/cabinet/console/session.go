@@ -21,10 +21,13 @@ var errNoPassword = service.ErrNoPassword.Refuse("this cabinet has no password y
 type session struct {
 	*Console
 	settings config.Service
+	mayHurry bool // it is the tool's, on a port whose speed can change
 
 	loggedIn bool
 	lastUsed time.Time
 	staged   *reconfigure.Checked
+	offer    *service.UpdateOffer
+	nextBaud int // agreed, and due when the response has gone out
 	waiting  func(why string)
 	wanted   context.Context // ends when the visitor gives the present job up
 }
@@ -125,7 +128,7 @@ func (s *session) expire() bool {
 	return expired
 }
 
-func (s *session) logOut() { s.loggedIn, s.staged = false, nil }
+func (s *session) logOut() { s.loggedIn, s.staged, s.offer = false, nil, nil }
 
 func (s *session) note(event record.Event, cause string) {
 	s.cabinet.Do(station.Note{Event: event, Source: station.BySerialPort, Cause: cause})

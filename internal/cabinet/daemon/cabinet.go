@@ -8,7 +8,7 @@ import (
 	"github.com/sirene/sirene/internal/station"
 )
 
-// This file, change.go, trial.go and service_port.go make the daemon a console.Cabinet.
+// This file, change.go, trial.go, service_port.go and update.go make the daemon a console.Cabinet.
 
 func (d *daemon) Status() (status station.Status) {
 	d.onLoop(func() {

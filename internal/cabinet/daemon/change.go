@@ -15,6 +15,7 @@ import (
 	"github.com/sirene/sirene/internal/cabinet/backoff"
 	"github.com/sirene/sirene/internal/cabinet/reconfigure"
 	"github.com/sirene/sirene/internal/record"
+	"github.com/sirene/sirene/internal/service"
 	"github.com/sirene/sirene/internal/station"
 )
 
@@ -56,6 +57,9 @@ func (d *daemon) Install(ctx context.Context, next reconfigure.Checked, waiting 
 	defer d.changes.mu.Unlock()
 	if d.changes.trial != nil {
 		return reconfigure.Trial{}, errors.New("the last change is still on trial; confirm it with keep, or roll it back with stop")
+	}
+	if d.updates.UnderWay() {
+		return reconfigure.Trial{}, service.ErrUpdateUnderWay
 	}
 	old := d.Running()
 	next.Retired = reconfigure.Retire(old, next.Config)

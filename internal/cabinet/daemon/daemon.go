@@ -24,6 +24,7 @@ import (
 	"github.com/sirene/sirene/internal/cabinet/console"
 	"github.com/sirene/sirene/internal/cabinet/reconfigure"
 	"github.com/sirene/sirene/internal/cabinet/store"
+	"github.com/sirene/sirene/internal/cabinet/update"
 	"github.com/sirene/sirene/internal/failsafe"
 	"github.com/sirene/sirene/internal/record"
 	"github.com/sirene/sirene/internal/station"
@@ -54,6 +55,8 @@ type daemon struct {
 	watchdog *watchdog
 	changes  changes
 	service  serviceHealth
+	updates  *update.Agent
+	leave    context.CancelCauseFunc
 
 	// Owned by the control loop.
 	station *station.Station
@@ -73,7 +76,7 @@ func Run(ctx context.Context, configPath, stateDir string, logTo io.Writer) erro
 	if os.Getenv("GOGC") == "" {
 		debug.SetGCPercent(gcPercent)
 	}
-	return Setup{Machine: host{}, ConfigPath: configPath, StateDir: stateDir, Log: logTo}.Run(ctx)
+	return Setup{Machine: host{}, ConfigPath: configPath, StateDir: stateDir, Log: logTo, System: update.System(os.Getenv(update.RootVariable))}.Run(ctx)
 }
 
 // Setup is where a daemon runs.
@@ -81,6 +84,7 @@ type Setup struct {
 	Machine              Machine
 	ConfigPath, StateDir string
 	Log                  io.Writer
+	System               update.System         // whose installer serves this daemon; empty for none
 	Started              func(console.Cabinet) // may be nil; it is called just before the control loop starts, and must not wait for it
 }
 
@@ -100,6 +104,7 @@ func (s Setup) Run(ctx context.Context) error {
 	if isNew {
 		defer func() { _ = os.Remove(stateDir) }() // which works only if a failed start has left it empty
 	}
+	updates := update.NewAgent(s.System, update.Home{ConfigPath: s.ConfigPath, StateDir: stateDir})
 	home := homeOf(s.Machine, s.ConfigPath, stateDir)
 	if confirmed, pending := home.Confirmed(); pending {
 		_ = home.settleUnconfirmed(confirmed) // a board that cannot be had shows as a fault
@@ -110,8 +115,10 @@ func (s Setup) Run(ctx context.Context) error {
 		return err
 	}
 
+	ctx, leave := context.WithCancelCause(ctx)
+	defer leave(nil)
 	d := &daemon{
-		machine: s.Machine, home: home, started: time.Now(),
+		machine: s.Machine, home: home, started: time.Now(), updates: updates, leave: leave,
 		events: make(chan station.Event, eventQueue), errands: make(chan func()), done: make(chan struct{}),
 		logSink: newLogSink(), health: map[station.Part]string{},
 	}
@@ -129,6 +136,7 @@ func (s Setup) Run(ctx context.Context) error {
 	}
 
 	stopRecovery := d.startRecovery()
+	stopUpdates := updates.Start(d)
 	stopConsole := failsafe.Start(func(ctx context.Context) {
 		console.New(d, stateDir).Run(ctx, d.servicePortChanged)
 	})
@@ -150,6 +158,7 @@ func (s Setup) Run(ctx context.Context) error {
 	stopConsole()
 	stopRecovery()
 	d.disk.close()
+	failsafe.Within(flushWithin, stopUpdates)
 	d.watchdog.close()
 	return nil
 }

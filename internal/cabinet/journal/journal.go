@@ -43,8 +43,11 @@ type ring struct {
 	torn    bool  // the last file may end within a line
 }
 
+// Folder is where a state folder's journal lies.
+func Folder(stateDir string) string { return filepath.Join(stateDir, subfolder) }
+
 // NewWriter returns the writer for a state folder.
-func NewWriter(stateDir string) *Writer { return &Writer{dir: filepath.Join(stateDir, subfolder)} }
+func NewWriter(stateDir string) *Writer { return &Writer{dir: Folder(stateDir)} }
 
 // Append numbers the records and has them on disk before it returns. After an
 // error, pass the same records again: a reader skips those that arrived twice.

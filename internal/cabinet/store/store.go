@@ -18,6 +18,7 @@ const (
 	version     = 1
 	maxFile     = 8 << 20
 	maxSetAside = 3
+	asideSuffix = ".damaged."
 )
 
 // ErrDamaged marks a file that exists but cannot be used.
@@ -43,7 +44,12 @@ func DefaultDir(configPath string) string {
 }
 
 // Save writes v as JSON, for the owner's eyes only.
-func Save(path string, v any) error {
+func Save(path string, v any) error { return save(path, v, 0o600) }
+
+// SaveReadable is Save for a file that another user is to read.
+func SaveReadable(path string, v any) error { return save(path, v, 0o644) }
+
+func save(path string, v any, mode fs.FileMode) error {
 	data, err := json.Marshal(v)
 	if err != nil {
 		return err
@@ -52,7 +58,7 @@ func Save(path string, v any) error {
 	if err != nil {
 		return err
 	}
-	return Replace(path, append(whole, '\n'), 0o600)
+	return Replace(path, append(whole, '\n'), mode)
 }
 
 // Load reads what Save wrote. It reports false if there is no such file.
@@ -64,20 +70,34 @@ func Load[T any](path string) (v T, found bool, err error) {
 		return v, false, err
 	}
 	defer func() { _ = file.Close() }()
+	if v, err = Decode[T](file); err != nil {
+		return v, false, fmt.Errorf("%s %w", filepath.Base(path), err)
+	}
+	return v, true, nil
+}
+
+// Decode is Load for a file that the caller has opened.
+func Decode[T any](file io.Reader) (v T, err error) {
 	var e envelope
 	var loaded T
 	switch err := json.NewDecoder(io.LimitReader(file, maxFile)).Decode(&e); {
 	case err == nil && e.Version > version:
-		return v, false, fmt.Errorf("%s %w, or from a newer sirene (version %d)", filepath.Base(path), ErrDamaged, e.Version)
+		return v, fmt.Errorf("%w, or from a newer sirene (version %d)", ErrDamaged, e.Version)
 	case err != nil || e.Version < 1 || crc32.ChecksumIEEE(e.Data) != e.CRC32 || json.Unmarshal(e.Data, &loaded) != nil:
-		return v, false, fmt.Errorf("%s %w", filepath.Base(path), ErrDamaged)
+		return v, ErrDamaged
 	}
-	return loaded, true, nil
+	return loaded, nil
 }
+
+// AsideName is the name of a damaged file, the newest being number 1.
+func AsideName(path string, n int) string { return fmt.Sprint(path, asideSuffix, n) }
+
+// IsSetAside knows such a name.
+func IsSetAside(path string) bool { return strings.Contains(filepath.Base(path), asideSuffix) }
 
 // SetAside renames a damaged file, keeping the last few, and returns the new name.
 func SetAside(path string) (string, error) {
-	name := func(n int) string { return fmt.Sprintf("%s.damaged.%d", path, n) }
+	name := func(n int) string { return AsideName(path, n) }
 	for n := maxSetAside - 1; n >= 1; n-- {
 		_ = os.Rename(name(n), name(n+1)) // most do not exist
 	}

@@ -105,6 +105,17 @@ func (p page) TestRows() (rows []testRow) {
 	return rows
 }
 
+// updateResults names the message for each way in which an update can end.
+var updateResults = map[record.Reason]string{"update-installed": "installed", "update-rolled-back": "rolled-back", "update-refused": "refused"}
+
+func (p page) UpdateRows() (rows []testRow) {
+	for _, r := range p.Updates {
+		result := updateResults[r.Why()]
+		rows = append(rows, testRow{Time: r.Time, Result: p.text("update-" + result), Details: p.Lang.Cause(r), Failed: result != "installed"})
+	}
+	return rows
+}
+
 // describe keeps a test that was meant to be silent from reading like an alarm that failed.
 func (p page) describe(test record.Record) (row testRow) {
 	row.Result = p.Lang.Event(test.Event)

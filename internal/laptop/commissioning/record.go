@@ -4,6 +4,7 @@ package commissioning
 import (
 	"cmp"
 	"context"
+	"errors"
 	"slices"
 	"strings"
 	"time"
@@ -21,6 +22,7 @@ import (
 const (
 	maxTests      = 40 // of the journal's newest entries
 	maxCodes      = 20 // apart, since a chattering door could push every test out
+	maxUpdates    = 10
 	maxChanges    = 200
 	maxNameInFile = 60
 )
@@ -34,7 +36,8 @@ type Record struct {
 	Status     service.Status
 	Checks     []Check
 	Tests      []record.Record
-	InForce    uint64 // the Seq from which the journal is about this configuration and these keys
+	Updates    []record.Record // of the software, as they have ended
+	InForce    uint64          // the Seq from which the journal is about this configuration and these keys
 }
 
 // Check is a step of a guided visit.
@@ -66,6 +69,10 @@ func Fetch(ctx context.Context, cabinet *service.Client) (Record, error) {
 	if err != nil {
 		return Record{}, err
 	}
+	updates := slices.DeleteFunc(newest(3*maxUpdates, record.Update), func(r record.Record) bool { return updateResults[r.Why()] == "" })
+	if _, refused := errors.AsType[*service.Refusal](err); err != nil && !refused { // a cabinet from before updates knows no such event
+		return Record{}, err
+	}
 	// Last, so that its time can be held against ours however slow the cable is.
 	status, err := cabinet.Do(ctx, service.Request{Command: "status"})
 	if err != nil {
@@ -78,6 +85,7 @@ func Fetch(ctx context.Context, cabinet *service.Client) (Record, error) {
 	return Record{
 		Written: time.Now(), Summary: *addresses.Summary, Status: *status.Status,
 		Tests:   slices.CompactFunc(tests, func(a, b record.Record) bool { return a.Seq == b.Seq }),
+		Updates: updates[max(len(updates)-maxUpdates, 0):],
 		InForce: inForceSince(changes, status.Status.Checksum),
 	}, nil
 }

@@ -37,9 +37,10 @@ type Options struct {
 
 // Page serves one technician at one cable.
 type Page struct {
-	options Options
-	link    *link.Link
-	routes  *http.ServeMux
+	options  Options
+	link     *link.Link
+	routes   *http.ServeMux
+	updating updating
 
 	mu      sync.Mutex // covers the fields below, and is never held while the cable is used
 	visit   visit
@@ -63,6 +64,7 @@ func New(options Options) *Page {
 	if options.Plan != nil {
 		p.usePlan(options.Plan)
 	}
+	p.routeUpdate()
 	if options.World != nil {
 		p.handle("POST /world", p.play)
 	}

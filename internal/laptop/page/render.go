@@ -7,9 +7,12 @@ import (
 	"time"
 
 	"github.com/sirene/sirene/internal/laptop/link"
+	"github.com/sirene/sirene/internal/laptop/update"
 	"github.com/sirene/sirene/internal/plain"
 	"github.com/sirene/sirene/internal/record"
+	"github.com/sirene/sirene/internal/service"
 	"github.com/sirene/sirene/internal/summary"
+	"github.com/sirene/sirene/internal/textfile"
 	"github.com/sirene/sirene/internal/translations"
 	"github.com/sirene/sirene/internal/web"
 )
@@ -21,7 +24,8 @@ type view struct {
 	Screen   string
 	Here     string // the screen's address, for forms to come back to
 	Headline headline
-	Trial    int // seconds left to keep a configuration
+	Trial    int              // seconds left to keep a configuration
+	Update   *update.Progress // of one that is under way
 	Notice   *notice
 	Guide    *guide
 	Panel    *panel
@@ -49,6 +53,7 @@ func (v view) Section() string {
 
 func (p *Page) render(r *request, screen string, data any) {
 	v := view{State: r.state, Language: r.language, Screen: screen, Data: data, Here: web.Here(r.Request)}
+	v.Update = p.updating.state().banner()
 	if screen == "confirm" {
 		v.Here = r.back()
 	}
@@ -85,6 +90,8 @@ func functions(l translations.Language) template.FuncMap {
 	return template.FuncMap{
 		"pin":     func(pin summary.Pin) string { return pinName(l, pin) },
 		"span":    func(seconds int) string { return web.Span(l, time.Duration(seconds)*time.Second) },
+		"phase":   func(phase service.UpdatePhase) string { return l.Text("update.phase." + string(phase)) },
+		"left":    textfile.FormatDuration,
 		"event":   l.Event,
 		"details": l.Details,
 		"cause":   func(english string) string { return l.Cause(record.Record{Cause: english}) },

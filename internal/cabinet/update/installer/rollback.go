@@ -1,0 +1,133 @@
+//go:build linux
+
+package installer
+
+import (
+	"errors"
+	"fmt"
+	"os"
+	"time"
+
+	"github.com/sirene/sirene/internal/cabinet/store"
+	"github.com/sirene/sirene/internal/cabinet/update"
+	"github.com/sirene/sirene/internal/service"
+)
+
+var errCutShort = errors.New("the installation was cut short, as by a power cut")
+
+// Recover ends an attempt that its installer has not outlived. It calls ready as soon as the daemon may start.
+func (in *Installer) Recover(ready func()) error {
+	defer ready()
+	end, err := in.begin()
+	if err != nil {
+		return err
+	}
+	defer end()
+	return in.finishEarlier(ready)
+}
+
+// finishEarlier may be cut short at any point itself, and is then run again.
+func (in *Installer) finishEarlier(ready func()) error {
+	var found bool
+	in.progress, found, _ = store.Load[update.Progress](in.System.ProgressPath()) // with no account, nothing is known to be wrong
+	switch phase := in.progress.Phase; {
+	case !in.guardStands():
+	case !found || phase == service.UpdateInstalled:
+	case in.progress.Untouched():
+		ready()
+		return errors.Join(in.end(service.UpdateRefused, update.ErrRestarted), in.tidy())
+	case phase.Ended():
+		ready()
+		return in.reinstallOld()
+	case phase == service.UpdateReturning:
+		return in.rollBack(errors.New(in.progress.Cause), ready)
+	default:
+		return in.rollBack(errCutShort, ready)
+	}
+	return in.tidy()
+}
+
+// rollBack brings the old daemon back first, which takes two renames. dpkg, which takes seconds, follows while it alarms.
+func (in *Installer) rollBack(cause error, ready func()) error {
+	in.progress.Leave, in.progress.Cause = "", brief(cause.Error())
+	// A disk that takes no account is no reason to stay with a version that has failed.
+	failures := []error{in.enter(service.UpdateReturning), in.putBackDaemon()}
+	u, _ := in.unit() // if systemd does not tell, restart decides by the reports
+	ready()
+	failures = append(failures, in.restart(u))
+	if err := errors.Join(failures...); err != nil {
+		fmt.Fprintln(in.Log, err)
+	}
+	err := in.repair()
+	if err != nil {
+		cause = fmt.Errorf("%w; and dpkg cannot put the old package back, which is tried again at the next boot: %w", cause, err)
+	}
+	if err = errors.Join(err, in.end(service.UpdateRolledBack, cause)); err != nil {
+		return err
+	}
+	return in.tidy()
+}
+
+func (in *Installer) putBackDaemon() error {
+	_, binaryErr := in.putBack(binaryPath)
+	changed, unitErr := in.putBack(unitPath)
+	if changed {
+		_, err := in.Tools.Run("systemctl", "daemon-reload")
+		unitErr = errors.Join(unitErr, err)
+	}
+	return errors.Join(binaryErr, unitErr)
+}
+
+// restart leaves the old daemon alone if it has never left, and lets a new one that works finish its program.
+func (in *Installer) restart(u unitState) (err error) {
+	const stillThere = 10 * update.ReportEvery
+	switch u.state {
+	case "dead", "failed": // at boot its start waits for ours
+		_, err = in.Tools.Run("systemctl", "start", unitName)
+		return err
+	case "auto-restart":
+	default:
+		in.watch.look()
+		if in.watch.next(stillThere) && !in.watch.latest.Left {
+			if in.watch.latest.Instance == in.progress.Asker {
+				return nil
+			}
+			if _, err := in.dismiss(service.UpdateReturning, newSilence); err == nil {
+				time.Sleep(startWithin)
+				_, err = in.Tools.Run("systemctl", "start", unitName) // which only waits, unless the new unit has not restarted it
+				return err
+			}
+		}
+		// One that hangs would hold its stop up for ten seconds. The unit's ExecStopPost opens the relays.
+		_, _ = in.Tools.Run("systemctl", "kill", "--signal=KILL", unitName) // there may be no process
+	}
+	_, err = in.Tools.Run("systemctl", "restart", unitName)
+	return err
+}
+
+func (in *Installer) reinstallOld() error {
+	if err := in.repair(); err != nil {
+		return fmt.Errorf("dpkg has failed: %w", err)
+	}
+	return in.tidy()
+}
+
+// repair puts every file of the old package back, and dpkg's records with them.
+func (in *Installer) repair() error {
+	_, err := in.Tools.Run("dpkg", "--install", in.private("old.deb"))
+	if in.Tools.Sync(); err != nil && in.progress.Old != in.progress.New {
+		// dpkg that is locked by another has not installed the new package either.
+		if now, _, _ := in.installed(); now.Installed && now.Version == in.progress.Old {
+			return nil
+		}
+	}
+	return err
+}
+
+// tidy removes the guard before what it would need.
+func (in *Installer) tidy() error {
+	if err := in.removeGuard(); err != nil {
+		return err
+	}
+	return errors.Join(os.RemoveAll(in.oldFiles()), os.RemoveAll(in.private("old.deb")), os.RemoveAll(in.private("new.deb")), os.RemoveAll(in.oldBinary()))
+}

@@ -1,0 +1,6 @@
+//go:build !linux
+
+package cli
+
+// installerCommands is empty where no package is installed.
+type installerCommands struct{}
