@@ -3,7 +3,7 @@
 #   packaging/build.sh binary OS ARCH VERSION FILE
 #   packaging/build.sh deb amd64|arm64|armhf VERSION FILE
 # In a package, the public keys in TRUST may sign the next update, and those in REVOKE no longer may.
-# XZ is the level of compression. The highest saves a cabinet's cable half a minute, and tests have no use for it.
+# XZ is the level of compression. Tests lower it; on a cabinet's cable the usual 6 saves up to a minute.
 set -euo pipefail
 
 # The same source, version and Go give the same bytes, wherever and whenever they are built.
@@ -60,7 +60,7 @@ deb() {
 	sed "s/@VERSION@/$version/; s/@ARCH@/$arch/; s/@SIZE@/$size/" packaging/debian/control >"$root/DEBIAN/control"
 	mkdir -p "$(dirname "$file")"
 	find "$root" -exec touch -d "@$SOURCE_DATE_EPOCH" {} +
-	dpkg-deb --root-owner-group -Zxz -z"${XZ:-8}" --threads-max=1 --build "$root" "$file" >/dev/null
+	dpkg-deb --root-owner-group -Zxz -z"${XZ:-6}" --threads-max=1 --build "$root" "$file" >/dev/null
 }
 
 case "${1-}:$#" in

@@ -74,7 +74,7 @@ func (t *terminal) press(key byte) {
 // addToBlock reports false for a byte that ends the block unfinished, and is a key again.
 func (t *terminal) addToBlock(b byte) bool {
 	switch {
-	case b == service.ClearLine, time.Since(t.blockBegan) > toolHolds: // a pulled cable's half must not swallow a person's first line
+	case b == service.ClearLine:
 		t.block = nil
 		return false
 	case b == '\n':

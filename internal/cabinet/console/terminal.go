@@ -187,6 +187,9 @@ func (t *terminal) collect(patience time.Duration) {
 }
 
 func (t *terminal) tick() {
+	if t.block != nil && time.Since(t.blockBegan) > toolHolds { // the half that a pulled cable has left must not swallow a person's first line
+		t.block = nil
+	}
 	switch {
 	case t.job != nil:
 		t.collect(time.Millisecond)

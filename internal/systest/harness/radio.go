@@ -91,6 +91,11 @@ func (r *Radio) Deliver(sds tetra.SDS) {
 	r.Change(func(sim *simradio.Radio, now time.Duration) { sim.Deliver(now, sds) })
 }
 
+// NumberFrom sets where Call's numbers go on, for a cabinet that remembers those of an earlier radio.
+func (r *Radio) NumberFrom(number uint8) {
+	r.Change(func(*simradio.Radio, time.Duration) { r.count = number })
+}
+
 // Call delivers a new callout from ControlRoom.
 func (r *Radio) Call(sub tetra.SubAddress) {
 	r.Change(func(sim *simradio.Radio, now time.Duration) {

@@ -16,13 +16,17 @@ import (
 var borrowed = strings.Fields(`
 	/lib/systemd/systemd /lib/systemd/systemd-journald /lib/systemd/systemd-udevd
 	/bin/systemctl /bin/journalctl /bin/udevadm /bin/systemd-sysusers
-	/usr/bin/dpkg /usr/bin/dpkg-deb /usr/bin/dpkg-split /sbin/ldconfig /sbin/start-stop-daemon /bin/tar /usr/bin/diff
+	/usr/bin/dpkg /usr/bin/dpkg-deb /usr/bin/dpkg-query /usr/bin/dpkg-split /sbin/ldconfig /sbin/start-stop-daemon /bin/tar /usr/bin/diff
 	/bin/sh /bin/rm /bin/mkdir /bin/chmod /bin/chown /bin/grep /bin/readlink /usr/bin/awk /usr/bin/install /usr/bin/basename`)
 
 var library = regexp.MustCompile(`(/\S+) \(0x`)
 
 // image is what QEMU boots.
-type image struct{ kernel, initrd string }
+type image struct {
+	kernel, initrd string
+	root           string // the folder that the initrd was made of
+	memory         string // if set, the file that is the guest's memory, and holds its disk
+}
 
 func buildImage(t *testing.T) image {
 	kernel := run(t, ".", "./kernel.sh")
@@ -30,7 +34,7 @@ func buildImage(t *testing.T) image {
 	dir := t.TempDir()
 	root := filepath.Join(dir, "root")
 
-	run(t, "../../..", "packaging/build.sh", "deb", "amd64", "0.0.1", root+"/sirene.deb")
+	run(t, "../../..", "env", "XZ=1", "packaging/build.sh", "deb", "amd64", "0.0.1", root+"/sirene.deb")
 	run(t, root, "dpkg-deb", "--extract", "sirene.deb", "unpacked")
 	run(t, ".", "env", "CGO_ENABLED=0", "go", "test", "-c", "-tags=kernel", "-ldflags=-s -w", "-o", root+"/init", "./guest")
 	run(t, ".", "cp", "-r", "guest/testdata/.", kernel+"/modules", root)
@@ -47,7 +51,7 @@ func buildImage(t *testing.T) image {
 	}
 	run(t, root, "cp", append([]string{"--parents", "--dereference", "--no-preserve=links", "-t", "."}, files...)...)
 	run(t, root, "sh", "-c", "chmod -R a+rX . && find . | cpio --quiet -o -H newc -R 0:0 >../initrd")
-	return image{kernel + "/vmlinux", dir + "/initrd"}
+	return image{kernel: kernel + "/vmlinux", initrd: dir + "/initrd", root: root}
 }
 
 func run(t *testing.T, dir, name string, args ...string) string {

@@ -9,7 +9,7 @@ export LC_ALL=C
 cache=${XDG_CACHE_HOME:-$HOME/.cache}/sirene
 result=$cache/kernel-$(sha256sum <"$0" | cut -c1-12)
 shipped=(configfs watchdog i6300esb usb-common usbcore xhci-hcd xhci-pci usbserial ftdi_sio
-	virtio virtio_ring virtio_pci_legacy_dev virtio_pci_modern_dev virtio_pci virtio_blk crc16 crc32c_generic mbcache jbd2 ext4)
+	libnvdimm nd_btt nd_pmem nd_e820 crc16 crc32c_generic mbcache jbd2 ext4)
 
 fail() { echo "kernel.sh: $*" >&2; exit 1; }
 

@@ -26,6 +26,10 @@ func TestGuests(t *testing.T) {
 			t.Errorf("the guest ended with %q, want %q", run, want)
 		}
 	})
+	t.Run("update", func(t *testing.T) {
+		t.Parallel()
+		testUpdates(t, image)
+	})
 	for _, name := range []string{"Rig", "Systemd"} {
 		t.Run(strings.ToLower(name), func(t *testing.T) {
 			t.Parallel()

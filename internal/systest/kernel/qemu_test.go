@@ -19,7 +19,7 @@ import (
 
 // The guest's clock counts its instructions, and skips what it would sleep.
 // So a busy host cannot blur a bit on the data line, and a minute of siren takes seconds.
-const machine = `-accel tcg -icount shift=1,sleep=off -M q35 -m 512 -nodefaults -display none -nic none -no-reboot
+const machine = `-accel tcg -icount shift=1,sleep=off -M q35 -nodefaults -display none -nic none -no-reboot
 	-device i6300esb -device qemu-xhci -qmp unix:monitor -serial stdio`
 
 // cables joins the USB adapter to ttyS1, and ttyS2 to ttyS3.
@@ -37,9 +37,10 @@ func boot(t *testing.T, img image, test string) (ending []string) {
 	defer func() { _ = listener.Close() }()
 
 	var complaints bytes.Buffer
-	qemu := exec.CommandContext(t.Context(), "qemu-system-x86_64", append(strings.Fields(machine+cables),
+	memory, disk := img.layout()
+	qemu := exec.CommandContext(t.Context(), "qemu-system-x86_64", append(strings.Fields(machine+cables+memory),
 		"-kernel", img.kernel, "-initrd", img.initrd,
-		"-append", "console=ttyS0 quiet panic=-1 oops=panic no_timer_check cryptomgr.notests SIRENE_GUEST="+test)...)
+		"-append", "console=ttyS0 quiet panic=-1 oops=panic no_timer_check cryptomgr.notests SIRENE_GUEST="+test+disk)...)
 	qemu.Dir, qemu.Stderr, qemu.SysProcAttr = dir, &complaints, &syscall.SysProcAttr{Pdeathsig: syscall.SIGKILL}
 	console, err := qemu.StdoutPipe()
 	check(t, err)
@@ -67,6 +68,7 @@ func boot(t *testing.T, img image, test string) (ending []string) {
 	if err := qemu.Wait(); err != nil {
 		t.Errorf("QEMU has failed: %v\n%s", err, &complaints)
 	}
+	t.Logf("QEMU has taken %v of processor time", (qemu.ProcessState.UserTime() + qemu.ProcessState.SystemTime()).Round(time.Second))
 	return append(ending, <-events...)
 }
 

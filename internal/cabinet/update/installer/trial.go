@@ -123,8 +123,8 @@ func (in *Installer) awaitStart(deadline time.Time, restarts int) error {
 		if in.watch.next(4 * lookEvery) {
 			continue
 		}
-		// The first restart is the one that follows the old daemon's end.
-		if u, err := in.unit(); err == nil && (u.restarts > restarts+1 || u.restarts > restarts && u.state == "auto-restart") {
+		// The first restart is the one that follows the old daemon's end. systemd counts it a moment before it leaves auto-restart.
+		if u, err := in.unit(); err == nil && (u.restarts > restarts+1 || u.restarts > restarts && u.state == "auto-restart" && u.status != "0") {
 			return fmt.Errorf("the new version has ended at its start, with status %s", u.status)
 		}
 		if time.Now().After(deadline) && !in.watch.look() {

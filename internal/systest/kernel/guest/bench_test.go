@@ -3,9 +3,6 @@
 package guest
 
 import (
-	"crypto/pbkdf2"
-	"crypto/sha256"
-	"errors"
 	"fmt"
 	"os"
 	"os/exec"
@@ -14,7 +11,6 @@ import (
 	"time"
 
 	"github.com/sirene/sirene/feedback"
-	"github.com/sirene/sirene/internal/cabinet/store"
 	"github.com/sirene/sirene/internal/serialport"
 	"github.com/sirene/sirene/internal/systest/harness"
 )
@@ -125,14 +121,9 @@ func plug(in bool) {
 	}
 }
 
-// cheapenPassword stores the password with one round of hashing, where each login would take the emulator a quarter of a minute.
+// cheapenPassword spares each login what would take the emulator a quarter of a minute.
 func cheapenPassword(t *testing.T, stateDir string) {
-	salt := []byte("salt")
-	hash, err := pbkdf2.Key(sha256.New, os.Getenv("SIRENE_PASSWORD"), salt, 1, sha256.Size)
-	harness.Check(t, errors.Join(err, os.MkdirAll(stateDir, 0o750)))
-	path := stateDir + "/password.json"
-	harness.Check(t, store.Save(path, map[string]any{"salt": salt, "iterations": 1, "pbkdf2_sha256": hash}))
-	harness.Check(t, os.Chmod(path, 0o644)) // it is root's now
+	harness.CheapenPassword(t, stateDir, os.Getenv("SIRENE_PASSWORD"))
 }
 
 // step stops the test at its first failure, since each step builds on the last.

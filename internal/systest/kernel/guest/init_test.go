@@ -26,8 +26,11 @@ func TestMain(m *testing.M) {
 		fmt.Println("These tests drive pins and a watchdog, and run only inside the guest of make kernel-test.")
 		return
 	case os.Getpid() == 1:
+		if test == "TestUpdate" {
+			moveToDisk()
+		}
 		bringUp()
-		if test == "TestSystemd" {
+		if test == "TestSystemd" || test == "TestUpdate" {
 			becomeSystemd()
 		}
 	}
@@ -40,20 +43,38 @@ func TestMain(m *testing.M) {
 	vital(unix.Reboot(unix.LINUX_REBOOT_CMD_POWER_OFF))
 }
 
-func bringUp() {
-	mount := func(kind, dir string) {
-		vital(os.MkdirAll(dir, 0o755))
-		vital(unix.Mount(kind, dir, kind, 0, ""))
-	}
-	mount("devtmpfs", "/dev")
-	mount("proc", "/proc")
-	mount("sysfs", "/sys")
-	mount("tmpfs", "/tmp")
-	for name := range strings.FieldsSeq("configfs irq_sim gpio-sim watchdog i6300esb usb-common usbcore xhci-hcd xhci-pci usbserial ftdi_sio") {
+func mount(kind, dir string) {
+	vital(os.MkdirAll(dir, 0o755))
+	vital(unix.Mount(kind, dir, kind, 0, ""))
+}
+
+func loadModules(names string) {
+	for name := range strings.FieldsSeq(names) {
 		module, err := os.ReadFile("/modules/" + name + ".ko")
 		vital(err)
 		vital(unix.InitModule(module, ""))
 	}
+}
+
+// moveToDisk makes the disk the root, so that files outlast a power cut as they do on a board.
+func moveToDisk() {
+	const disk = "/dev/pmem0"
+	mount("devtmpfs", "/dev")
+	loadModules("libnvdimm nd_btt nd_pmem nd_e820 crc16 crc32c_generic mbcache jbd2 ext4")
+	vital(harness.Until("the disk", func() bool { return exists(disk) }))
+	vital(os.Mkdir("/disk", 0o755))
+	vital(unix.Mount(disk, "/disk", "ext4", 0, ""))
+	vital(os.Chdir("/disk"))
+	vital(unix.Mount(".", "/", "", unix.MS_MOVE, ""))
+	vital(unix.Chroot("."))
+}
+
+func bringUp() {
+	mount("devtmpfs", "/dev")
+	mount("proc", "/proc")
+	mount("sysfs", "/sys")
+	mount("tmpfs", "/tmp")
+	loadModules("configfs irq_sim gpio-sim watchdog i6300esb usb-common usbcore xhci-hcd xhci-pci usbserial ftdi_sio")
 	mount("configfs", "/sys/kernel/config")
 	vital(os.Setenv("PATH", "/usr/bin:/bin:/usr/sbin:/sbin"))
 	vital(os.Setenv("SIRENE_PASSWORD", "kernel test"))

@@ -23,11 +23,11 @@ const installed = "/usr/bin/sirene"
 // appliance is the package under a running systemd and udev.
 type appliance struct{ *bench }
 
-func TestSystemd(t *testing.T) {
+func newAppliance(t *testing.T) appliance {
 	a := appliance{newBench(t)}
 	t.Cleanup(func() {
 		if t.Failed() {
-			said, _ := command("journalctl", "--no-pager", "--lines=40", "--unit=sirene")
+			said, _ := command("journalctl", "--no-pager", "--output=short-monotonic", "--lines=60", "--unit=sirene*")
 			t.Log(said)
 		}
 	})
@@ -36,7 +36,11 @@ func TestSystemd(t *testing.T) {
 		return err == nil
 	}))
 	succeed(t, "udevadm", "trigger", "--settle", "--action=add", "--subsystem-match=tty")
+	return a
+}
 
+func TestSystemd(t *testing.T) {
+	a := newAppliance(t)
 	step(t, "the blank unit starts", a.install)
 	step(t, "a laptop commissions it", a.commission)
 	step(t, "a pin that was on trial is let go", a.trial)
@@ -66,8 +70,7 @@ func signalDaemon(t *testing.T, signal syscall.Signal) {
 }
 
 func (appliance) install(t *testing.T) {
-	// The guest has systemd's files, but no record of them.
-	succeed(t, "dpkg", "--install", "--force-depends", "/sirene.deb")
+	succeed(t, "dpkg", "--install", "/sirene.deb")
 	if state := property(t, "ActiveState"); state != "active" {
 		t.Fatalf("the unit is %s", state)
 	}
@@ -170,7 +173,7 @@ func (a appliance) brokenConfiguration(t *testing.T) {
 
 func (a appliance) upgrade(t *testing.T) {
 	before := property(t, "MainPID")
-	succeed(t, "dpkg", "--install", "--force-depends", "/sirene.deb")
+	succeed(t, "dpkg", "--install", "/sirene.deb")
 	if property(t, "MainPID") == before {
 		t.Fatal("the old daemon still runs")
 	}

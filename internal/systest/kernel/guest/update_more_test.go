@@ -1,0 +1,86 @@
+//go:build kernel && linux
+
+package guest
+
+import (
+	"testing"
+	"time"
+
+	"github.com/sirene/sirene/internal/cabinet/store"
+	"github.com/sirene/sirene/internal/cabinet/update"
+	protocol "github.com/sirene/sirene/internal/service"
+)
+
+// These steps run with the flag -all-updates.
+
+func (u updated) moreSteps() []updateStep {
+	steps := []updateStep{
+		{"a binary that is none", u.neverDeaf(u.fails("no-program", "does not run on this board", false))},
+		{"a script that fails", u.neverDeaf(u.fails("bad-script", "dpkg has failed", false))},
+		{"a unit with a wrong flag", u.fails("bad-unit", "has ended at its start", true)},
+		{"a daemon that hangs at its start", u.fails("hangs", "has not started in time", false)},
+		{"a daemon that cannot open the radio", u.fails("no-radio", "a fault that the old one had not (radio", false)},
+		{"a daemon that ends after 9 s", u.fails("dies-later", "during its trial", false)},
+		{"a daemon that spoils every file", u.fails("spoils-files", "has ended at its start", true)},
+		{"an installer that is killed", u.installerKilled},
+	}
+	for _, written := range []bool{false, true} {
+		for _, cut := range []struct {
+			when, name string
+			due        func() bool
+		}{
+			{"while root checks", "good", inPhase(protocol.UpdateChecking, 100*time.Millisecond)},
+			{"as the guard is posted", "good", func() bool { return exists("/etc/systemd/system/sirene-rollback.service") }},
+			{"as dpkg writes the binary", "no-program", func() bool { return exists(installed + ".dpkg-new") }},
+			{"as the binary is replaced", "no-program", replaced(installed)},
+			{"as dpkg's scripts are replaced", "good", replaced("/var/lib/dpkg/info/sirene.postinst")},
+			{"between the two daemons", "good", inPhase(protocol.UpdateSwitching, 500*time.Millisecond)},
+			{"during the trial", "good", inPhase(protocol.UpdateOnTrial, 10*time.Second)},
+			{"as the rollback begins", "spoils-files", inPhase(protocol.UpdateReturning, 0)},
+			{"as dpkg puts the old package back", "will-not-start", both(inPhase(protocol.UpdateReturning, 0), installed+".dpkg-new")},
+		} {
+			steps = append(steps, u.powerCut(cut.when+map[bool]string{true: ", with all written"}[written], cut.name, cut.due, written)...)
+		}
+	}
+	return steps
+}
+
+// inPhase holds from some time after the installer has entered a phase.
+func inPhase(phase protocol.UpdatePhase, after time.Duration) func() bool {
+	return func() bool {
+		progress, _, _ := store.Load[update.Progress](update.System("/").ProgressPath())
+		if progress.Phase == phase {
+			time.Sleep(after)
+		}
+		return progress.Phase == phase
+	}
+}
+
+func both(due func() bool, path string) func() bool {
+	return func() bool { return exists(path) && due() }
+}
+
+func (updated) neverDeaf(f func(*testing.T)) func(*testing.T) {
+	return func(t *testing.T) {
+		pid := property(t, "MainPID")
+		if f(t); property(t, "MainPID") != pid {
+			t.Fatal("the old daemon has been restarted")
+		}
+	}
+}
+
+func (u updated) installerKilled(t *testing.T) {
+	go func() {
+		for due := inPhase(protocol.UpdateOnTrial, time.Second); !due(); {
+			time.Sleep(100 * time.Millisecond)
+		}
+		_, _ = command("systemctl", "kill", "--signal=KILL", "sirene-update") // the outcome shows whether it has worked
+	}()
+	u.fails("good", "cut short", false)(t)
+}
+
+func (u updated) older(t *testing.T) {
+	says(t, laptop("update", "/packages/old.deb"), 1, "is older than", "--allow-older")
+	says(t, laptop("update", "--allow-older", "/packages/old.deb"), 0, "0.0.1 is installed in place of 0.0.2")
+	u.isWhole(t, "0.0.1", "is installed")
+}

@@ -1,0 +1,89 @@
+//go:build kernel && linux
+
+package kernel
+
+import (
+	"flag"
+	"fmt"
+	"os"
+	"path/filepath"
+	"slices"
+	"testing"
+)
+
+var allUpdates = flag.Bool("all-updates", false, "also try more packages that fail, and a power cut at every step of an update")
+
+// The disk is the upper part of the guest's memory, which is a file. So it outlasts QEMU, and the
+// guest's clock does not race on while the host reads or writes. What the guest has only cached is lost.
+const memoryMiB, diskMiB = 512, 384
+
+// layout returns what QEMU and the kernel are to be told of the memory.
+func (img image) layout() (qemu, kernel string) {
+	if img.memory == "" {
+		return fmt.Sprintf(" -m %d", memoryMiB), ""
+	}
+	const size = memoryMiB + diskMiB
+	return fmt.Sprintf(" -m %d -M memory-backend=ram -object memory-backend-file,id=ram,size=%dM,share=on,mem-path=%s", size, size, img.memory),
+		fmt.Sprintf(" memmap=%dM!%dM", diskMiB-diskMargin, memoryMiB)
+}
+
+// The firmware, and the initrd at first, take the top of the memory.
+const diskMargin = 48
+
+// variants are packages made from the new one, each by a shell command in its unpacked folder.
+var variants = map[string]string{
+	// It passes the rehearsal, and changes the unit too. Being small, it spares the emulator most of the transfer.
+	"will-not-start": `printf '#!/bin/sh\n[ $1 != run ]\n' >usr/bin/sirene; echo '# new' >>lib/systemd/system/sirene.service; rm -r usr/share/doc`,
+}
+
+var moreVariants = map[string]string{
+	"bad-unit":     `sed -i 's/sirene run /sirene run --no-such-flag /' lib/systemd/system/sirene.service`,
+	"no-program":   `echo junk >usr/bin/sirene`,
+	"bad-script":   `sed -i '2i exit 1' DEBIAN/postinst`,
+	"hangs":        `sed -i 's,^ExecStart=.*,ExecStart=/bin/sh -c "while :; do :; done",' lib/systemd/system/sirene.service`,
+	"no-radio":     `sed -i 's/^SupplementaryGroups=.*/SupplementaryGroups=gpio/' lib/systemd/system/sirene.service`,
+	"dies-later":   `sed -i 's/^Restart=always/&\nRuntimeMaxSec=9s/' lib/systemd/system/sirene.service`,
+	"spoils-files": `sed -i 's,^ExecStart=.*,ExecStart=/bin/sh -c "cd /var/lib/sirene; rm -r password.json journal/*; for f in state.json /etc/sirene/*; do echo junk >$$f; done; exit 1",' lib/systemd/system/sirene.service`,
+}
+
+func testUpdates(t *testing.T, img image) {
+	img = withDisk(t, img)
+	for {
+		switch ending := boot(t, img, "TestUpdate"); {
+		case slices.Contains(ending, "passed"):
+			return
+		case !slices.Equal(ending, []string{"power cut", "SHUTDOWN guest-reset"}):
+			t.Fatalf("the guest ended with %q, and has not passed", ending)
+		}
+	}
+}
+
+// withDisk puts the image's files onto a disk, with packages that the real minisign has signed.
+func withDisk(t *testing.T, img image) image {
+	dir := t.TempDir()
+	root, packages := filepath.Join(dir, "root"), filepath.Join(dir, "root", "packages")
+	run(t, dir, "cp", "-a", img.root, root)
+	run(t, "../../..", "env", "XZ=1", "packaging/build.sh", "deb", "amd64", "0.0.2", packages+"/good.deb")
+	makeVariants := func(edits map[string]string) {
+		for name, edit := range edits {
+			run(t, dir, "dpkg-deb", "--raw-extract", packages+"/good.deb", name)
+			run(t, filepath.Join(dir, name), "sh", "-ec", edit)
+			run(t, dir, "dpkg-deb", "--root-owner-group", "-Zgzip", "-z1", "--build", name, packages+"/"+name+".deb")
+		}
+	}
+	if makeVariants(variants); *allUpdates {
+		makeVariants(moreVariants)
+		run(t, root, "cp", "sirene.deb", "packages/old.deb")
+		check(t, os.WriteFile(root+"/all-updates", nil, 0o644))
+	}
+	debs, err := filepath.Glob(packages + "/*.deb")
+	check(t, err)
+	run(t, dir, "minisign", "-G", "-W", "-p", packages+"/operator.pub", "-s", "operator.key")
+	run(t, "../../..", "packaging/sign.sh", append([]string{dir + "/operator.key", "0.0.2"}, debs...)...)
+
+	img.memory, img.initrd = dir+"/memory", dir+"/initrd"
+	run(t, root, "sh", "-ec", "rm -r unpacked; chmod -R a+rX,go-w .; find init modules | cpio --quiet -o -H newc -R 0:0 >../initrd")
+	run(t, dir, "truncate", "-s", fmt.Sprint(memoryMiB+diskMiB, "M"), img.memory)
+	run(t, dir, "fakeroot", "/sbin/mkfs.ext4", "-q", "-b", "4096", "-d", root, "-E", fmt.Sprint("nodiscard,offset=", memoryMiB<<20), img.memory, fmt.Sprint(diskMiB-diskMargin, "M"))
+	return img
+}
