@@ -2,10 +2,8 @@ package page
 
 import (
 	"context"
-	"errors"
 	"fmt"
 	"io"
-	"net/http"
 	"strings"
 	"sync"
 
@@ -13,7 +11,6 @@ import (
 	"github.com/sirene/sirene/internal/record"
 	"github.com/sirene/sirene/internal/service"
 	"github.com/sirene/sirene/internal/service/release"
-	"github.com/sirene/sirene/internal/web"
 )
 
 // updating is an update from the choice of its files to its outcome. It goes on when the tab is closed.
@@ -53,11 +50,7 @@ func (p *Page) routeUpdate() {
 	p.handle("GET /update", p.afterLogin(p.showUpdate))
 	p.handle("POST /update/install", p.afterLogin(p.startUpdate))
 	p.handle("POST /update/cancel", p.cancelUpdate)
-	// Not through handle, which would read the body under the usual limit.
-	p.routes.HandleFunc("POST /update", func(w http.ResponseWriter, r *http.Request) {
-		web.LimitBody(w, r, 2*release.MaxSize)
-		p.afterLogin(p.takePackage)(&request{r, w, web.Language(r), p.link.State(), false})
-	})
+	p.handleUpTo("POST /update", release.MaxSize+1<<20, p.afterLogin(p.takePackage))
 }
 
 type updateScreen struct {
@@ -136,36 +129,23 @@ func (r *request) updateNotice(t tone, causes string) *notice {
 	return &notice{Tone: t, Text: strings.Join(lines, " ")}
 }
 
-// readUpload returns the package and its signature, in whichever of the two fields each was chosen.
-func readUpload(r *http.Request) (deb, signature []byte, err error) {
-	parts, err := r.MultipartReader()
-	for err == nil {
-		part, partErr := parts.NextPart()
-		if err = partErr; err != nil || part.FileName() == "" {
-			continue
-		}
-		var data []byte
-		if data, err = io.ReadAll(io.LimitReader(part, release.MaxSize+1)); strings.Contains(strings.ToLower(part.FileName()), update.SignatureSuffix) ||
-			part.FormName() == "signature" && len(data) <= release.MaxSignature {
-			signature = data
-		} else {
-			deb = data
-		}
+// chosenFile is nil if none was chosen.
+func (r *request) chosenFile(field string) []byte {
+	file, _, err := r.FormFile(field)
+	if err != nil {
+		return nil
 	}
-	if _, tooLarge := errors.AsType[*http.MaxBytesError](err); tooLarge {
-		return nil, nil, release.ErrTooLarge
-	} else if !errors.Is(err, io.EOF) {
-		return nil, nil, release.ErrNoPackage
-	}
-	return deb, signature, nil
+	defer func() { _ = file.Close() }()
+	data, _ := io.ReadAll(file) // it is in memory
+	return data
 }
 
 func (p *Page) takePackage(r *request) {
-	deb, signature, err := readUpload(r.Request)
-	var pkg *update.Package
-	if err == nil {
-		pkg, err = update.NewPackage(deb, signature)
+	deb, signature := r.chosenFile("package"), r.chosenFile("signature")
+	if _, err := release.ParseSignature(deb); err == nil { // the two names differ only at their ends, and are easily swapped
+		deb, signature = signature, deb
 	}
+	pkg, err := update.NewPackage(deb, signature)
 	if err == nil {
 		cabinet, lineErr := p.askCabinet(r)
 		if lineErr != nil {

@@ -23,8 +23,9 @@ import (
 const (
 	// Name is that of sirene's Debian package.
 	Name = "sirene"
-	// MaxSize and MaxSignature limit the two files, in bytes.
-	MaxSize      = 64 << 20
+	// MaxSize limits a package, in bytes.
+	MaxSize = 64 << 20
+	// MaxSignature limits its signature.
 	MaxSignature = 8 << 10
 
 	maxControl = 1 << 20

@@ -71,10 +71,10 @@ func (in *Installer) rehearse() (time.Duration, error) {
 		return 0, fmt.Errorf("the new version does not run on this board: %w", runErr)
 	}
 	// A cabinet that runs on its last good copy has a configuration that no version accepts.
-	if _, oldErr := in.Tools.RunAsDaemon(in.oldBinary(), "check", config); oldErr != nil {
-		return pace, nil
+	if _, oldErr := in.Tools.RunAsDaemon(in.oldBinary(), "check", config); oldErr == nil {
+		return 0, fmt.Errorf("the new version refuses the configuration: %w", err)
 	}
-	return 0, fmt.Errorf("the new version refuses the configuration: %w", err)
+	return pace, nil
 }
 
 // dismiss has the daemon that is reporting leave as soon as it is idle. It returns that one's last condition.
