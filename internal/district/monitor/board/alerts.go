@@ -19,6 +19,7 @@ const (
 
 // alert is sabotage that waits for somebody.
 type alert struct {
+	Key               state.Key
 	Link, Name, Story string
 	Ticket            string // names the site and the last opening shown, so that nobody acknowledges one that they have not seen
 	Ticked            bool   // it was, in a form that has been refused
@@ -51,7 +52,7 @@ func (r *request) alerts(sites []*state.Site) (all []alert) {
 		}
 		story := r.text("alerts.opened", "Count", site.Alert.Count, "time", r.when(site.Alert.Last)) + ", " + r.text(door)
 		ticket := fmt.Sprintf("%d:%d", site.Key, site.Alert.Latest)
-		all = append(all, alert{sitePath(site.Key), r.fullName(site), story, ticket, slices.Contains(r.PostForm["alert"], ticket)})
+		all = append(all, alert{site.Key, sitePath(site.Key), r.fullName(site), story, ticket, slices.Contains(r.PostForm["alert"], ticket)})
 	}
 	return all
 }

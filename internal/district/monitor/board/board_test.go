@@ -43,7 +43,7 @@ func TestTheWorstComesFirst(t *testing.T) {
 
 	page := d.get("/")
 	d.has(read(page), "(1) Sabotage", "1 Sabotage 2 Störung 1 Überfällig 0 Ungewiss 2 In Ordnung 1 Unbekannte ISSI",
-		"Bauhof Altdorf Altdorf Sabotage Tür um", "wieder zu", "Rathaus", "Vorübergehend abgeschaltet seit", "Nicht ausgelöst", "gerade eben",
+		"Bauhof Altdorf Sabotage Tür um", "wieder zu", "Rathaus", "Vorübergehend abgeschaltet seit", "Nicht ausgelöst", "gerade eben",
 		"Schule", "Netzausfall seit", "Sportplatz", "Selbsttest ausgeblieben", "vor 26 h", "Gerätehaus", "In Ordnung")
 	d.lacks(page, allGreen, "ISSI 999")
 	d.has(read(d.get("/?show=strangers")), "Unbekannte ISSI 999", "Batteriestörung")
@@ -59,7 +59,7 @@ func TestAMonitorInTroubleIsNeverGreen(t *testing.T) {
 	d.has(d.get("/healthz"), `"ok":true`)
 	d.Unplug()
 	for _, path := range []string{"/", "/?view=wall", "/sites/1", "/warning-day", "/history", "/monitor"} {
-		d.has(d.get(path), `data-doubt="true"`, "Kein Empfang", "Keine Verbindung zum Funkgerät seit")
+		d.has(d.get(path), `data-doubt="true"`, "Kein Empfang", "Keine Verbindung zum Funkgerät (seit")
 	}
 	d.lacks(d.get("/"), allGreen, `<tr class="good"`, `href="#good"`)
 	d.has(d.refused(503, "/healthz"), `"ok":false,"deaf":true`, `"kind":"radio_port"`)
@@ -87,7 +87,7 @@ func TestSabotageStaysUntilSomeoneHasSignedForIt(t *testing.T) {
 	again := d.post(409, "/acknowledge", "alert", first, "by", "Huber")
 	d.has(again, "Tür 2-mal geöffnet", "noch einmal geöffnet")
 	d.post(303, "/acknowledge", "alert", d.ticket(again), "by", "Jürgen Huber", "note", "Streife fährt")
-	d.has(d.get("/sites/2"), `data-alerts="0"`, "Tür offen seit", "quittiert von Jürgen Huber", `value="Jürgen Huber"`, "Streife fährt")
+	d.has(d.get("/sites/2"), `data-alerts="0"`, "Tür offen", "seit", "quittiert von Jürgen Huber", `value="Jürgen Huber"`, "Streife fährt")
 	d.has(d.post(409, "/acknowledge", "alert", d.ticket(again), "by", "Eva", "note", "zu spät"), "jemand anderes", "zu spät")
 
 	d.sendAll(6, feedback.Sabotage)
@@ -123,8 +123,8 @@ func TestAWarningDayAndItsExports(t *testing.T) {
 	d.Send(issi(1), feedback.Sabotage)
 
 	d.has(d.get("/warning-day"), `<option value="1111111/28000" >Warnung, Schleife 28 000`)
-	d.has(read(d.get("/warning-day"+query)), "2 von 5 Sirenen", "Rathaus Altdorf Altdorf Nicht ausgelöst", "Bauhof Altdorf Altdorf Abgelehnt",
-		"Wasserturm Altdorf Altdorf Keine Rückmeldung", hostile+" Altdorf Ausgelöst", "ohne diese Adresse", "Sportplatz")
+	d.has(read(d.get("/warning-day"+query)), "2 von 5 Sirenen", "Rathaus Altdorf Nicht ausgelöst", "Bauhof Altdorf Abgelehnt",
+		"Wasserturm Altdorf Keine Rückmeldung", hostile+" Altdorf Ausgelöst", "ohne diese Adresse", "Sportplatz")
 	d.has(d.get("/api/warning-day"+query), `"running":false,"counts":{"failed":1,"refused":1,"silent":1,"sounded":2,"stored":0,"unknown":0}`, `"issi":4200003`, `"code":57345`)
 	for _, path := range []string{"/?", "/?view=map", "/sites/1?", "/history?", "/warning-day" + query} {
 		for _, format := range []string{"", "&format=print"} {
@@ -196,7 +196,7 @@ func TestALargeDistrictMakesASmallPageThatHidesNothing(t *testing.T) {
 	}
 	d.has(read(d.get("/?page=9999")), "851 bis 900 von 900")
 	for range 3 { // the fault's mark leads to its site
-		d.has(page, "Übertemperatur seit")
+		d.has(read(page), "Übertemperatur seit")
 		link := d.find(page, `<a href="([^"]*)" class="bad" tabindex`)
 		if link == fmt.Sprint("/sites/", sites-1) {
 			return

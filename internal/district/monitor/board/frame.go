@@ -135,7 +135,7 @@ func (r *request) problem(p state.Problem) line {
 	if slices.Contains([]state.ProblemKind{state.RadioStarting, state.DiskLow, state.SheetFaulty}, p.Kind) {
 		tone = web.Warning
 	}
-	return line{Tone: tone, Text: r.since(words.Problem(r.language, p.Kind), p.Since), Advice: words.Mend(r.language, p.Kind)}
+	return line{Tone: tone, Text: words.Problem(r.language, p.Kind) + " (" + r.text("finding.since", "time", r.when(p.Since)) + ")", Advice: words.Mend(r.language, p.Kind)}
 }
 
 // warnings are about the monitor and this page, and stand above every screen.

@@ -37,10 +37,10 @@ type eventRow struct {
 
 // parseTime reads what a form, a program or a person writes. Without a zone it is in the monitor's.
 func parseTime(text string) (t time.Time, wholeDay bool, err error) {
-	if text = strings.TrimSpace(text); text == "" {
+	if text = strings.TrimSuffix(strings.Join(strings.Fields(strings.ReplaceAll(text, ",", " ")), " "), " Uhr"); text == "" {
 		return t, false, nil
 	}
-	for _, layout := range []string{time.RFC3339, "2006-01-02T15:04:05", "2006-01-02T15:04", time.DateTime, "2006-01-02 15:04", "2.1.2006 15:04", time.DateOnly, "2.1.2006"} {
+	for _, layout := range []string{time.RFC3339, "2006-01-02T15:04:05", "2006-01-02T15:04", time.DateTime, "2006-01-02 15:04", "2.1.2006 15:04:05", "2.1.2006 15:04", "2.1.06 15:04", time.DateOnly, "2.1.2006"} {
 		if t, err = time.ParseInLocation(layout, text, time.Local); err == nil {
 			return t, !strings.Contains(layout, ":"), nil
 		}

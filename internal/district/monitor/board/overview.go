@@ -74,8 +74,8 @@ func (r *request) conditionTiles(counts map[state.Condition]int) (tiles []tile) 
 	return tiles
 }
 
-// gravest orders the faults: first those with which a siren does not sound, and last the one that its battery bridges.
-var gravest = []feedback.Code{feedback.Unavailable, feedback.SwitchedOff, feedback.TooHot, feedback.BatteryFault, feedback.MainsFailed}
+// gravest orders the faults: after the door those with which a siren does not sound, and last the one that its battery bridges.
+var gravest = []feedback.Code{feedback.Sabotage, feedback.Unavailable, feedback.SwitchedOff, feedback.TooHot, feedback.BatteryFault, feedback.MainsFailed}
 
 // worstFirst orders the sites of one condition too. It only deals them out, since it runs for every refresh.
 func worstFirst(sites []*state.Site) []*state.Site {
@@ -97,11 +97,17 @@ func (r *request) sitesReport(sites []*state.Site) report {
 		Header: r.headings("site", "municipality", "issi", "condition", "findings", "last_alarm", "reply", "last_heard"),
 		Widths: []float64{32, 22, 10, 16, 50, 20, 20, 22},
 		Rows: cells(sites, func(s *state.Site) []any {
+			var findings []string
+			for _, f := range r.findings(s) {
+				if f.Advice != "" {
+					findings = append(findings, f.Text+" ("+f.Advice+")")
+				}
+			}
 			var at, reply any
 			if s.LastAlarm != nil {
 				at, reply = s.LastAlarm.At.Local(), words.Code(r.language, s.LastAlarm.Code)
 			}
-			return []any{r.siteName(s), s.Municipality, numberCell(s.ISSI), r.condition(s).Text, strings.Join(r.findings(s), "; "), at, reply, s.LastHeard.Local()}
+			return []any{r.siteName(s), s.Municipality, numberCell(s.ISSI), r.condition(s), strings.Join(findings, "; "), at, reply, s.LastHeard.Local()}
 		}),
 	}}
 }

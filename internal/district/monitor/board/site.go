@@ -2,7 +2,9 @@ package board
 
 import (
 	"fmt"
+	"slices"
 	"strconv"
+	"strings"
 
 	"github.com/sirene/sirene/internal/district/monitor/state"
 	"github.com/sirene/sirene/internal/district/monitor/words"
@@ -39,9 +41,7 @@ func (b *Board) showSite(r *request) {
 	}
 	s.Signature = b.signature(r, waiting)
 	if site.Plan != nil {
-		for _, a := range site.Plan.Answers() {
-			s.Addresses = append(s.Addresses, fact{web.ProgramName(r.language, a.Program), r.address(a)})
-		}
+		s.Addresses = r.addresses(site.Plan)
 	}
 	b.showWithHistory(r, site.Key, screen{Name: "site", Title: r.fullName(site), Site: site.Key}, func(h history) any {
 		s.History = h
@@ -49,11 +49,20 @@ func (b *Board) showSite(r *request) {
 	})
 }
 
-func (r *request) address(a plan.Answer) string {
-	if a.Loop == "" {
-		return a.Address.String()
+// addresses has a line for each program.
+func (r *request) addresses(site *plan.Site) (lines []fact) {
+	for _, a := range site.Answers() {
+		program, address := web.ProgramName(r.language, a.Program), a.Address.String()
+		if a.Loop != "" {
+			address = strings.ReplaceAll(a.Loop, " ", "\u00a0")
+		}
+		if i := slices.IndexFunc(lines, func(f fact) bool { return f.Label == program }); i >= 0 {
+			lines[i].Value += ", " + address
+		} else {
+			lines = append(lines, fact{program, address})
+		}
 	}
-	return r.text("site.loop", "loop", a.Loop, "address", a.Address.String())
+	return lines
 }
 
 func (r *request) siteFacts(s *state.Site) (facts []fact) {

@@ -20,7 +20,6 @@ import (
 )
 
 const (
-	formTime       = "2006-01-02T15:04:05"
 	mostOffered    = 300 // addresses in the form's list; any other can be typed
 	recentCallouts = 6
 )
@@ -53,7 +52,7 @@ func (r *request) askedAddress() string {
 }
 
 func warningDayPath(address string, at time.Time) string {
-	return "/warning-day?" + url.Values{"address": {address}, "at": {at.Local().Format(formTime)}}.Encode()
+	return "/warning-day?" + url.Values{"address": {address}, "at": {at.Local().Format(time.RFC3339)}}.Encode()
 }
 
 // drillCache lets all who watch a warning day share one reading of its replies.
@@ -122,7 +121,7 @@ type verdictRow struct {
 }
 
 func (b *Board) showWarningDay(r *request) {
-	w := warningDay{selection: r.selection(), Exports: r.exports(), At: r.now.Truncate(time.Minute).Format(formTime)}
+	w := warningDay{selection: r.selection(), Exports: r.exports(), At: r.exactly(r.now.Truncate(time.Minute))}
 	minutes, _ := strconv.Atoi(r.query("minutes")) // the question reports nonsense
 	if w.Minutes = cmp.Or(minutes, int(drill.UsualSpan.Minutes())); !r.live {
 		w.Offers, w.Typed = r.offers()
@@ -148,9 +147,10 @@ func (b *Board) showWarningDay(r *request) {
 func (b *Board) judge(r *request, w *warningDay) error {
 	q, err := r.question()
 	if err != nil {
+		w.At = r.query("at")
 		return err
 	}
-	if w.At = q.at.Local().Format(formTime); r.live {
+	if w.At = r.exactly(q.at); r.live {
 		w.Result, err = b.watchedDrill(r.Context(), q)
 	} else {
 		w.Result, err = b.monitor.WarningDay(r.Context(), q.address, q.at, q.span)
@@ -183,7 +183,11 @@ func (r *request) offers() (offers []choice, typed string) {
 }
 
 func (r *request) describe(use plan.Use) string {
-	return r.text("warning_day.offer", "program", web.ProgramName(r.language, use.Program()), "address", r.address(use.Answers[0]), "Count", len(use.Answers))
+	address := use.Address.String()
+	if loop := use.Answers[0].Loop; loop != "" {
+		address = r.text("warning_day.loop", "loop", loop, "address", address)
+	}
+	return r.text("warning_day.offer", "program", web.ProgramName(r.language, use.Program()), "address", address, "Count", len(use.Answers))
 }
 
 // recentCallouts are those that the radio has overheard. Each leads to its result with one click.
@@ -249,7 +253,7 @@ func (r *request) present(w *warningDay) {
 func (r *request) verdictRows(rows []drill.Row) (shown []verdictRow) {
 	for _, row := range rows {
 		shown = append(shown, verdictRow{
-			sitePath(row.Site.Key), r.siteName(row.Site), plain.Text(row.Site.Municipality),
+			sitePath(row.Site.Key), r.siteName(row.Site), municipality(row.Site),
 			line{Tone: verdictTones[row.Verdict], Text: words.Verdict(r.language, row.Verdict), Advice: words.Reason(r.language, row.Reason)}, r.replies(row),
 		})
 	}

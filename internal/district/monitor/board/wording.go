@@ -3,6 +3,7 @@ package board
 import (
 	"cmp"
 	"fmt"
+	"slices"
 	"strings"
 	"time"
 
@@ -65,10 +66,6 @@ func (r *request) when(t time.Time) string {
 	return t.Format("15:04")
 }
 
-func (r *request) since(what string, t time.Time) string {
-	return r.text("format.since", "what", what, "time", r.when(t))
-}
-
 func (r *request) ago(t time.Time) string {
 	const day = 24 * time.Hour
 	switch past := r.now.Sub(t); {
@@ -93,63 +90,69 @@ func (r *request) siteName(s *state.Site) string {
 	return r.text("site.stranger", "issi", s.ISSI)
 }
 
-// fullName has the municipality too, unless the name says it.
-func (r *request) fullName(s *state.Site) string {
+// municipality is empty if the site's name says it.
+func municipality(s *state.Site) string {
 	if strings.Contains(s.Name, s.Municipality) {
-		return r.siteName(s)
+		return ""
 	}
-	return r.siteName(s) + ", " + plain.Text(s.Municipality)
+	return plain.Text(s.Municipality)
+}
+
+func (r *request) fullName(s *state.Site) string {
+	if place := municipality(s); place != "" {
+		return r.siteName(s) + ", " + place
+	}
+	return r.siteName(s)
 }
 
 func sitePath(key state.Key) string { return fmt.Sprint("/sites/", int64(key)) }
 
-// findings says in a few words each why a site is not in order.
-func (r *request) findings(s *state.Site) (all []string) {
-	open := s.Stands(feedback.Sabotage)
-	for _, fault := range s.Standing {
-		if fault.Code == feedback.Sabotage {
-			all = append([]string{r.since(r.text("finding.door_open"), fault.Since)}, all...)
-		} else {
-			all = append(all, r.since(words.Code(r.language, fault.Code), fault.Since))
+// findings is all that is wrong with a site, the gravest first, or else its condition.
+func (r *request) findings(s *state.Site) (all []line) {
+	if s.Alert != nil && !s.Stands(feedback.Sabotage) {
+		all = append(all, line{Tone: sabotage, Text: r.condition(s), Advice: r.text("finding.door_shut", "time", r.when(s.Alert.Last))})
+	}
+	for _, fault := range slices.SortedFunc(slices.Values(s.Standing), func(a, b state.Fault) int { return slices.Index(gravest, a.Code) - slices.Index(gravest, b.Code) }) {
+		finding := line{Tone: codeTone(fault.Code), Text: words.Code(r.language, fault.Code), Advice: r.text("finding.since", "time", r.when(fault.Since))}
+		if fault.Code == feedback.Sabotage && s.Alert == nil && s.Acknowledged != nil {
+			finding.Advice += ", " + r.text("finding.acknowledged", "by", plain.Text(s.Acknowledged.By))
 		}
+		all = append(all, finding)
 	}
-	switch {
-	case s.Alert != nil && !open:
-		all = append([]string{r.text("finding.door_shut", "time", r.when(s.Alert.Last))}, all...)
-	case s.Alert == nil && open && s.Acknowledged != nil:
-		all[0] += ", " + r.text("finding.acknowledged", "by", plain.Text(s.Acknowledged.By))
+	if s.Overdue {
+		all = append(all, line{Tone: web.Warning, Text: words.Condition(r.language, state.Overdue), Advice: r.text("finding.overdue")})
 	}
+	if all != nil {
+		return all
+	}
+	condition := line{Tone: conditionTones[s.Condition], Text: r.condition(s)}
 	switch {
-	case s.Overdue:
-		all = append(all, r.text("finding.overdue"))
 	case s.Condition != state.Unknown:
 	case r.snapshot.Health.Deaf:
-		all = append(all, r.text("finding.deaf"))
+		condition.Advice = r.text("finding.deaf")
 	default:
-		all = append(all, r.text("finding.unconfirmed"))
+		condition.Advice = r.text("finding.unconfirmed")
 	}
-	return all
+	return []line{condition}
 }
 
 // siteRow is a site in a list.
 type siteRow struct {
 	Link, Name, Municipality string
-	Condition                line
-	Findings                 []string
+	Tone                     web.Tone
+	Findings                 []line
 	LastAlarm                *line // its Advice is the time
 	LastHeard                string
 }
 
-func (r *request) condition(s *state.Site) line {
-	return line{Tone: conditionTones[s.Condition], Text: words.Condition(r.language, s.Condition)}
-}
+func (r *request) condition(s *state.Site) string { return words.Condition(r.language, s.Condition) }
 
 func (r *request) siteRows(sites []*state.Site) []siteRow {
 	rows := make([]siteRow, len(sites))
 	for i, s := range sites {
 		rows[i] = siteRow{
-			Link: sitePath(s.Key), Name: r.siteName(s), Municipality: plain.Text(s.Municipality),
-			Condition: r.condition(s), Findings: r.findings(s), LastHeard: r.ago(s.LastHeard),
+			Link: sitePath(s.Key), Name: r.siteName(s), Municipality: municipality(s),
+			Tone: conditionTones[s.Condition], Findings: r.findings(s), LastHeard: r.ago(s.LastHeard),
 		}
 		if alarm := s.LastAlarm; alarm != nil {
 			rows[i].LastAlarm = &line{Tone: codeTone(alarm.Code), Text: words.Code(r.language, alarm.Code), Advice: r.when(alarm.At)}
