@@ -169,6 +169,15 @@ func (d *District) Alarm(from tetra.ISSI, addresses ...plan.Address) error {
 	for _, s := range d.sirens {
 		d.change(s, func() { s.Hear(alarm) })
 	}
+	overheard := map[tetra.GSSI]bool{} // the monitor's radio is in every group
+	for _, a := range addresses {
+		if !overheard[a.Group] {
+			for _, sds := range alarm.Callouts(a.Group) {
+				d.radio.use(func(now time.Duration) { d.radio.radio.Deliver(now, sds) })
+			}
+		}
+		overheard[a.Group] = true
+	}
 	return nil
 }
 

@@ -15,6 +15,8 @@ import (
 	"testing"
 	"time"
 
+	"github.com/chromedp/chromedp"
+
 	"github.com/sirene/sirene/feedback"
 	"github.com/sirene/sirene/internal/sim/district/invent"
 	"github.com/sirene/sirene/internal/sim/radio"
@@ -243,6 +245,7 @@ func TestTheSandboxsDistrict(t *testing.T) {
 	b.until(`document.querySelectorAll("tbody tr").length == 36`)
 	b.picture("monitor-paper")
 	b.visit("/warning-day")
+	b.sees("#callouts a", "Warnung, Schleife 28 000")
 	b.boardPictures("question")
 	b.fill("typed", "28 101 F")
 	b.enter()
@@ -259,4 +262,42 @@ func TestTheSandboxsDistrict(t *testing.T) {
 	b.sees("#tile-ok", "0")
 	b.showsGreen(false)
 	b.boardPictures("deaf")
+	b.do(chromedp.EmulateViewport(390, 800))
+	b.boardPictures("phone")
+}
+
+func TestTheBoardsCommandsSayWhatIsWrong(t *testing.T) {
+	t.Parallel()
+	p := newPost(t, invent.New(1))
+	const run = "run sirenen.csv --base base.toml --radio radio "
+	for _, c := range []struct {
+		line   string
+		status int
+		says   string
+	}{
+		{run + "--listen 0.0.0.0:0", 2, "add --tls-cert and --tls-key"},
+		{run + "--listen 8112", 2, "no address with a port"},
+		{run + "--tls-cert base.toml", 2, "go together"},
+		{run + "--tls-cert base.toml --tls-key base.toml", 1, "PEM"},
+		{run + "--proxy 0.0.0.0/0", 2, "too many computers"},
+		{"user list", 1, "--data names the folder"},
+		{"user add Eva --role chief", 2, "viewer"},
+		{"user add Eva --role viewer --login-lasts 5s", 2, "out of range"},
+		{"user add Eva --role viewer", 0, "Eva can now log in"},
+		{"user add EVA --role viewer", 1, "exists already"},
+		{"user change eva", 2, "say what to change"},
+		{"user change eva --role operator --login-lasts 2h", 0, "changed"},
+		{"user list", 0, "operator  since"},
+		{"user list", 0, "lasts 2h"},
+		{"user password Adam", 1, "does not exist"},
+		{"key add prometheus", 0, "sirene_"},
+		{"key remove Prometheus", 0, "no longer"},
+		{"key list", 0, "no key yet"},
+		{"token --renew", 0, "restart the monitor"},
+	} {
+		cmd := p.command(strings.Fields(c.line)...)
+		if said, _ := cmd.CombinedOutput(); cmd.ProcessState.ExitCode() != c.status || !strings.Contains(string(said), c.says) {
+			t.Errorf("%s: %v: %s", c.line, cmd.ProcessState, said)
+		}
+	}
 }

@@ -38,7 +38,7 @@ const leaving = () => document.querySelector(".busy") !== null;
 let failures = 0; // one is no news, since following a link can abort a fetch
 
 // A screen with data-seen is paced by its server, which holds each answer back until it has news. That needs
-// no timer, which a browser would slow to one a minute in a hidden tab.
+// no timer, which a browser would slow to one a minute in a hidden tab. One with no name, such as an error's, stays in view.
 async function refresh() {
   const gone = document.getElementById("gone");
   const { here, screen: shown, seen } = document.body.dataset;
@@ -47,7 +47,7 @@ async function refresh() {
     if (seen && !screen.body.dataset.seen) throw new Error("a proxy has answered with a page of its own");
     gone.hidden = true;
     failures = 0;
-    if (screen.body.dataset.screen !== shown && shown !== "confirm" && !leaving()) {
+    if (shown && screen.body.dataset.screen !== shown && shown !== "confirm" && !leaving()) {
       location.replace(here);
       return;
     }

@@ -79,11 +79,12 @@ func (b *Board) render(r *request, s screen) {
 		Alerts: r.alerts(waiting[:min(len(waiting), alertsInFrame)]), Waiting: len(waiting),
 	}
 	status := http.StatusOK
-	if done := "board.done." + r.query("done"); s.Failure != nil {
-		if v.Notice = r.notice(s.Failure); !r.live { // or the script would take the server for lost
-			status = refusalOf(s.Failure).status
-		}
-	} else if r.language.Has(done) {
+	switch done := "board.done." + r.query("done"); {
+	case s.Failure != nil && !r.live:
+		v.Notice, status = r.notice(s.Failure), refusalOf(s.Failure).status
+	case s.Failure != nil && refusalOf(s.Failure).status >= http.StatusInternalServerError: // a part of an open page has stopped
+		v.Warnings = append(v.Warnings, *r.notice(s.Failure))
+	case r.language.Has(done):
 		v.Notice = &line{Tone: web.Neutral, Text: r.language.Text(done)}
 	}
 	if b.world != nil && !s.Wall {

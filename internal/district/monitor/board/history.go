@@ -24,6 +24,7 @@ const (
 type history struct {
 	From, To      string // days, as the form has them
 	WithSites     bool
+	Failed        bool
 	Live          bool // it is the newest page of all time
 	Events        []eventRow
 	Newest, Older string
@@ -126,6 +127,7 @@ func (b *Board) showWithHistory(r *request, site state.Key, s screen, data func(
 		return
 	}
 	h, err := b.history(r, site)
+	h.Failed = err != nil
 	s.Data, s.Failure = data(h), cmp.Or(s.Failure, err)
 	b.render(r, s)
 }
