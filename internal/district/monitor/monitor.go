@@ -46,7 +46,7 @@ type Options struct {
 	Log   zerolog.Logger                     // its writer must not block
 }
 
-// Monitor's methods are for any goroutine.
+// Monitor is one district's. Its methods are for any goroutine.
 type Monitor struct {
 	options  Options
 	started  time.Time

@@ -81,13 +81,11 @@ func (p post) get(path string) (string, int) {
 	return body, status
 }
 
-func (p post) run(args ...string) string {
+func (p post) run(args ...string) {
 	p.Helper()
-	said, err := p.Command(args...).CombinedOutput()
-	if err != nil {
+	if said, err := p.Command(args...).CombinedOutput(); err != nil {
 		p.Fatalf("%s: %v\n%s", args, err, said)
 	}
-	return string(said)
 }
 
 func (p post) acknowledge(site harness.Shown) (int, error) {

@@ -100,10 +100,10 @@ func (r Recipient) compose(events []state.Event, dropped int) Message {
 
 // heading is what the section's events have in common.
 func (s section) heading(l translations.Language) string {
-	switch e := *s.lines[0].last; {
-	case e.Kind == state.EventAcknowledged:
+	switch e := *s.lines[0].last; e.Kind {
+	case state.EventAcknowledged:
 		return l.Text("monitor.mail.acknowledged")
-	case e.Kind == state.EventGap:
+	case state.EventGap:
 		return l.Text("monitor.mail.gap")
 	default:
 		return words.Event(l, state.Event{Kind: e.Kind, Code: e.Code, Detail: state.Detail{Problem: e.Problem}})

@@ -69,7 +69,7 @@ type Status struct {
 	Sent, Failed uint64 // messages, since the start
 }
 
-// Notifier's methods are for any goroutine.
+// Notifier holds every recipient's queue. Its methods are for any goroutine.
 type Notifier struct {
 	ledger Ledger
 	log    zerolog.Logger

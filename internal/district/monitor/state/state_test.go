@@ -97,7 +97,7 @@ func (p *post) news() (news []string) {
 	p.stored.Add(changes)
 	for _, e := range changes.Events {
 		if e.Topic != "" {
-			news = append(news, fmt.Sprint(e.Label, ":", e.Kind, ":", e.Problem, int(e.Code)))
+			news = append(news, fmt.Sprintf("%s:%s:%s%d", e.Label, e.Kind, e.Problem, e.Code))
 		}
 	}
 	return news

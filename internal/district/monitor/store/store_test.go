@@ -7,6 +7,7 @@ import (
 	"os"
 	"path/filepath"
 	"reflect"
+	"slices"
 	"strings"
 	"testing"
 	"time"
@@ -36,8 +37,9 @@ func open(t *testing.T, dir string) (*Store, Contents) {
 // daily is one code a day from one site.
 func daily(days int) state.Changes {
 	c := state.Changes{Memory: state.Memory{LastEvent: int64(days), LastKey: 1}, Sites: map[state.Key]*state.Site{1: {Key: 1, Name: "Schule"}}}
-	for i := range time.Duration(days) {
-		c.Events = append(c.Events, state.Event{ID: int64(i) + 1, At: began.Add(i * day), Listened: i * day, Site: 1, Kind: state.EventCode, Code: 57348})
+	for i := range days {
+		age := time.Duration(i) * day
+		c.Events = append(c.Events, state.Event{ID: int64(i) + 1, At: began.Add(age), Listened: age, Site: 1, Kind: state.EventCode, Code: 57348})
 	}
 	return c
 }
@@ -127,7 +129,7 @@ func TestANewMigrationKeepsWhatIsThereAndAFailedOneChangesNothing(t *testing.T) 
 	s, _ := open(t, dir)
 	check(t, s.Save(daily(5)))
 	check(t, s.Close())
-	migrations = append(released[:len(released):len(released)], "DELETE FROM events; nonsense")
+	migrations = slices.Concat(released, []string{"DELETE FROM events; nonsense"})
 	if _, _, err := Open(dir); err == nil {
 		t.Fatal("nonsense has passed")
 	}
