@@ -34,10 +34,7 @@ func (m *Monitor) WarningDay(ctx context.Context, address string, at time.Time, 
 	if err != nil {
 		return nil, err
 	}
-	evidence := drill.Evidence{Now: m.Now(), Sites: s.InOrder, Strangers: s.Strangers, Monitor: s.settings.ISSI}
-	if evidence.Monitor == 0 {
-		evidence.Monitor = s.District.Monitor()
-	}
+	evidence := drill.Evidence{Now: m.Now(), Sites: s.InOrder, Strangers: s.Strangers, Monitor: s.identities()}
 	if evidence.Events, err = m.store.Alarms(ctx, question.From, question.To); err != nil {
 		return nil, err
 	}

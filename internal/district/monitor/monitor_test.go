@@ -292,3 +292,14 @@ func TestAWarningDayFromTheAirToTheResult(t *testing.T) {
 		t.Errorf("%+v, %v", callouts, err)
 	}
 }
+
+func TestAMonitorThatGetsOnlyTheFaultsBlamesNoSirenForItsSilence(t *testing.T) {
+	p := start(t, "")
+	p.Hear(1, func(r *radio.Radio, now time.Duration) { r.Emit(now, radio.PrintStatus(school, 4100999, 57348)) })
+	at := p.Monitor.Now()
+	p.Leap(time.Hour)
+	p.Restart(0, nil)
+	if r, err := p.Monitor.WarningDay(t.Context(), "28000", at, 0); err != nil || r.Rows[0].Reason != drill.NotAddressed {
+		t.Errorf("%+v, %v", r, err)
+	}
+}

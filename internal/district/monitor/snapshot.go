@@ -27,6 +27,7 @@ type Snapshot struct {
 	changed  chan struct{}
 	sheet    *sheetIndex
 	settings *settings.Settings
+	heardAs  []tetra.ISSI
 }
 
 // Health is the monitor's word on itself.
@@ -58,6 +59,17 @@ func (s *Snapshot) Site(key state.Key) *state.Site {
 		return s.Strangers[i]
 	}
 	return nil
+}
+
+// identities are the numbers under which a reply reaches the monitor: as it is told, or has heard, or else guesses.
+func (s *Snapshot) identities() []tetra.ISSI {
+	switch {
+	case s.settings.ISSI != 0:
+		return []tetra.ISSI{s.settings.ISSI}
+	case s.heardAs != nil:
+		return s.heardAs
+	}
+	return []tetra.ISSI{s.District.Monitor()}
 }
 
 // sheetIndex is what changes only with the sheet.
@@ -93,7 +105,7 @@ func (m *Monitor) newSnapshot() *Snapshot {
 	v := m.state.View()
 	s := &Snapshot{
 		At: m.Now(), District: m.sheet.district, Sites: state.WorstFirst(v.Sites), InOrder: v.Sites, Strangers: v.Strangers,
-		Counts: map[state.Condition]int{}, changed: make(chan struct{}), sheet: m.sheet, settings: m.settings,
+		Counts: map[state.Condition]int{}, changed: make(chan struct{}), sheet: m.sheet, settings: m.settings, heardAs: v.HeardAs,
 		Health: Health{
 			Problems: v.Problems, Deaf: v.Deaf, Radio: m.options.Radio, Signal: m.signal,
 			Started: m.started.Round(0), Began: v.Began, LastHeard: v.LastHeard, Gap: v.Gap, LastGap: v.LastGap,

@@ -102,7 +102,7 @@ type Question struct {
 type Evidence struct {
 	Now, Since       time.Time // the history is whole from Since
 	Sites, Strangers []*state.Site
-	Monitor          tetra.ISSI
+	Monitor          []tetra.ISSI  // the numbers under which it receives
 	Events           []state.Event // replies and callouts, the oldest first
 	Gaps             []state.Gap
 }

@@ -59,7 +59,7 @@ func callout(from tetra.ISSI, number uint8, sub tetra.SubAddress) state.Event {
 }
 
 func evidence(d *plan.District, events ...state.Event) Evidence {
-	e := Evidence{Now: eleven.Add(time.Hour), Monitor: 4100300, Events: events}
+	e := Evidence{Now: eleven.Add(time.Hour), Monitor: []tetra.ISSI{4100300}, Events: events}
 	for i, site := range d.Sites {
 		e.Sites = append(e.Sites, &state.Site{Key: state.Key(i + 1), Plan: site, ISSI: site.ISSI})
 	}
@@ -117,8 +117,8 @@ func TestWhatASirensRepliesProve(t *testing.T) {
 func TestSilenceIsHeldAgainstASirenOnlyIfItsReplyWouldHaveBeenHeard(t *testing.T) {
 	d := district(t)
 	for want, change := range map[string]func(*Evidence){
-		"unknown not_addressed": func(e *Evidence) { e.Monitor++ },
-		"unknown mowas":         func(e *Evidence) { *e = evidence(d, callout(moWaS, 1, warning)); e.Monitor++ },
+		"unknown not_addressed": func(e *Evidence) { e.Monitor[0]++ },
+		"unknown mowas":         func(e *Evidence) { *e = evidence(d, callout(moWaS, 1, warning)); e.Monitor[0]++ },
 		"unknown deaf":          func(e *Evidence) { e.Gaps = []state.Gap{{From: eleven.Add(time.Minute)}} },
 		"unknown no_history":    func(e *Evidence) { e.Sites[0].Added = eleven.Add(time.Minute) },
 		"unknown waiting":       func(e *Evidence) { e.Now = eleven.Add(59 * time.Second) },

@@ -123,15 +123,16 @@ func (c *siteCase) silence() (Verdict, Reason) {
 	if len(c.ours) > 0 {
 		from = c.ours[0].At
 	}
+	isMonitor := func(issi tetra.ISSI) bool { return slices.Contains(c.Monitor, issi) }
 	radio := c.site.Plan.Config.TETRA
 	switch {
 	case !c.byCallout():
 		return Unknown, Pager
 	case c.site.ISSI == 0 || radio == nil:
 		return Unknown, NoRadio
-	case !slices.Contains(radio.Feedback.ReplyTo, c.Monitor) && fromMoWaS:
+	case !slices.ContainsFunc(radio.Feedback.ReplyTo, isMonitor) && fromMoWaS:
 		return Unknown, MoWaS
-	case !slices.Contains(radio.Feedback.ReplyTo, c.Monitor):
+	case !slices.ContainsFunc(radio.Feedback.ReplyTo, isMonitor):
 		return Unknown, NotAddressed
 	case from.Before(c.Since) || from.Before(c.site.Added):
 		return Unknown, NoHistory

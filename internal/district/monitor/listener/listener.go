@@ -163,7 +163,7 @@ func write(ctx context.Context, port io.Writer, writes <-chan []byte) {
 }
 
 func (l *Listener) read(m pei.Message) News {
-	code := Code{Report: state.Report{From: tetra.ISSI(m.From.SSI)}, Network: m.From.Network}
+	code := Code{Report: state.Report{From: tetra.ISSI(m.From.SSI), To: tetra.ISSI(m.To.SSI)}, Network: m.From.Network}
 	if m.Status {
 		if len(m.Data) != 2 {
 			return Noise{"a status does not have 16 bits"}

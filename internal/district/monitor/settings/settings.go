@@ -26,7 +26,7 @@ const (
 // Settings is a file that has passed its check. An empty file gives the defaults.
 type Settings struct {
 	Retention  time.Duration
-	ISSI       tetra.ISSI // of the monitor's radio; 0 takes it from the cabinets' report_to
+	ISSI       tetra.ISSI // of the monitor's radio; 0 takes it from the codes that arrive
 	Startup    []string
 	MaxSilence time.Duration
 	Recipients []notify.Recipient

@@ -47,9 +47,9 @@ func IsFault(code feedback.Code) bool { return code >= feedback.Unavailable && c
 
 // Report is a status or a receipt.
 type Report struct {
-	From    tetra.ISSI
-	Code    feedback.Code
-	Callout *uint8 // a receipt names it
+	From, To tetra.ISSI
+	Code     feedback.Code
+	Callout  *uint8 // a receipt names it
 }
 
 // Outcome is what has become of a Report.
@@ -81,6 +81,7 @@ func (s *State) Receive(now Now, r Report) Outcome {
 		return Ignored
 	}
 	s.heardAnything()
+	s.heardAs(r.To)
 	outcome := Recorded
 	keys := s.byISSI[r.From]
 	if len(keys) == 0 || s.all[keys[0]].Place == Removed {

@@ -32,6 +32,7 @@ type Memory struct {
 
 	LastHeard time.Time     `json:"last_heard,omitzero"`
 	HeardAt   time.Duration `json:"heard_at_ns"` // the same in time listened
+	HeardAs   []Identity    `json:"heard_as,omitempty"`
 	Missed    Missed        `json:"missed,omitzero"`
 	Lapse     Lapse         `json:"lapse,omitzero"`
 }
@@ -109,6 +110,7 @@ type View struct {
 	Deaf      bool
 	Began     time.Time
 	LastHeard time.Time
+	HeardAs   []tetra.ISSI
 	Gap       Gap // the present one, which has no end yet
 	LastGap   Gap
 }
@@ -122,6 +124,9 @@ func (s *State) View() View {
 	}
 	if s.has(NothingHeard) {
 		v.Gap = s.quietGap()
+	}
+	for _, id := range m.HeardAs {
+		v.HeardAs = append(v.HeardAs, id.ISSI)
 	}
 	for key := range s.strangers {
 		v.Strangers = append(v.Strangers, s.all[key])
@@ -208,3 +213,18 @@ func (s *State) Expire(retention time.Duration) {
 
 // Listened is for how long the monitor has listened in all.
 func (s *State) Listened() time.Duration { return s.memory.Listened }
+
+// Identity is a number under which the radio has received codes: its own, or a group's.
+type Identity struct {
+	ISSI tetra.ISSI    `json:"issi"`
+	At   time.Duration `json:"at_ns"` // last, in time listened
+}
+
+// heardAs forgets a number that has been out of use for days, since the radio may be another by now.
+func (s *State) heardAs(issi tetra.ISSI) {
+	const most, unusedAfter = 8, 72 * time.Hour
+	if m := &s.memory; issi != 0 {
+		others := slices.DeleteFunc(slices.Clone(m.HeardAs), func(id Identity) bool { return id.ISSI == issi || m.Listened-id.At > unusedAfter })
+		m.HeardAs = append(others[max(len(others)+1-most, 0):], Identity{issi, m.Listened})
+	}
+}

@@ -110,7 +110,7 @@ func (p *post) shows(conditions string) {
 	for _, site := range p.View().Sites {
 		got = append(got, site.Condition)
 	}
-	if fmt.Sprint(got) != "["+conditions+"]" {
+	if fmt.Sprintf("%v", got) != "["+conditions+"]" {
 		p.t.Fatalf("at %v the sites are %v, want [%s]; %+v", p.at.Wall, got, conditions, p.View().Problems)
 	}
 }

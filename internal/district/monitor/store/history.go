@@ -30,7 +30,7 @@ type Query struct {
 	Limit    int       // at most 10,000
 }
 
-// History returns events, the newest first.
+// History returns events, the newest first: by their IDs, or for a time and no site, by the clock.
 func (s *Store) History(ctx context.Context, q Query) ([]state.Event, error) {
 	conditions, args := []string{"true"}, []any{}
 	require := func(given bool, condition string, arg int64) {
@@ -41,13 +41,27 @@ func (s *Store) History(ctx context.Context, q Query) ([]state.Event, error) {
 	require(q.Site != 0, "site = ?", int64(q.Site))
 	require(!q.From.IsZero(), "at >= ?", q.From.UnixMilli())
 	require(!q.To.IsZero(), "at < ?", q.To.UnixMilli())
-	require(q.Before != 0, "id < ?", q.Before)
-	index := ""
-	if q.Site != 0 {
+	index, order := "", "id DESC"
+	switch {
+	case q.Site != 0:
 		index = "INDEXED BY events_by_site "
+	case len(args) > 0: // in the order of the IDs, a year's events would have to be sorted or passed over
+		index, order = "INDEXED BY events_by_time ", "at DESC, id DESC"
+		last, err := s.events(ctx, `WHERE id = ?`, q.Before)
+		if err != nil {
+			return nil, err
+		}
+		if len(last) > 0 {
+			at := last[0].At.UnixMilli()
+			if q.To.IsZero() || at < q.To.UnixMilli() { // SQLite would seek by the first of two upper bounds
+				conditions, args = append([]string{"at <= ? AND (at < ? OR id < ?)"}, conditions...), append([]any{at, at, q.Before}, args...)
+			}
+			q.Before = 0
+		}
 	}
+	require(q.Before != 0, "id < ?", q.Before)
 	limit := min(cmp.Or(max(q.Limit, 0), usualLimit), maxLimit)
-	return s.events(ctx, index+"WHERE "+strings.Join(conditions, " AND ")+" ORDER BY id DESC LIMIT ?", append(args, limit)...)
+	return s.events(ctx, index+"WHERE "+strings.Join(conditions, " AND ")+" ORDER BY "+order+" LIMIT ?", append(args, limit)...)
 }
 
 // Callouts returns the overheard callouts, the newest first.

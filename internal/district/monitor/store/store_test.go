@@ -69,6 +69,24 @@ func TestWhatIsSavedComesBackAlsoIfItIsSavedTwice(t *testing.T) {
 	}
 }
 
+func TestPagesOfATimeLeaveNothingOutThoughTheClockHasJumped(t *testing.T) {
+	s, _ := open(t, t.TempDir())
+	c := daily(9)
+	for i := range c.Events {
+		c.Events[i].At = began.Add(time.Duration(i%3) * day)
+	}
+	check(t, s.Save(c))
+	var ids []int64
+	for q := (Query{From: began, To: began.Add(2 * day), Limit: 2}); len(history(t, s, q)) > 0; q.Before = ids[len(ids)-1] {
+		for _, e := range history(t, s, q) {
+			ids = append(ids, e.ID)
+		}
+	}
+	if !slices.Equal(ids, []int64{8, 5, 2, 7, 4, 1}) {
+		t.Error(ids)
+	}
+}
+
 func TestRetentionHeedsNoClockThatIsWrongByYears(t *testing.T) {
 	s, _ := open(t, t.TempDir())
 	check(t, s.Save(daily(2500)))

@@ -103,8 +103,15 @@ func (b *bench) measure() error {
 		return err
 	}
 	warningDay := "/warning-day?address=19999&at=" + url.QueryEscape(began.Format(time.RFC3339))
-	for _, path := range []string{"/", "/sites/77", "/history", "/monitor", "/api/sites", "/api" + warningDay} {
-		if err := b.fetch(path); err != nil {
+	span := func(from, to int) string {
+		return "/api/events?" + url.Values{"from": {began.AddDate(0, 0, from).Format(time.RFC3339)}, "to": {began.AddDate(0, 0, to).Format(time.RFC3339)}}.Encode()
+	}
+	for _, page := range [][2]string{
+		{"the board", "/"}, {"a site's page", "/sites/77"}, {"the history", "/history"}, {"the monitor's page", "/monitor"},
+		{"events of a day long ago", span(-300, -299)}, {"a year's events, a late page", span(-365, 1) + "&before=100000"},
+		{"all sites as JSON", "/api/sites"}, {"a warning day of all sites", "/api" + warningDay},
+	} {
+		if err := b.fetch(page[0], page[1]); err != nil {
 			return err
 		}
 	}
@@ -186,7 +193,7 @@ func (b *bench) acknowledge(site int) error {
 	return err
 }
 
-func (b *bench) fetch(path string) error {
+func (b *bench) fetch(what, path string) error {
 	var times []time.Duration
 	for range samples {
 		began := time.Now()
@@ -195,8 +202,7 @@ func (b *bench) fetch(path string) error {
 		}
 		times = append(times, time.Since(began))
 	}
-	name, _, _ := strings.Cut(path, "?")
-	b.report("GET "+name, times, pageTarget)
+	b.report(what, times, pageTarget)
 	return nil
 }
 

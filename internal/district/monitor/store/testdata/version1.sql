@@ -23,5 +23,5 @@ INSERT INTO events VALUES
 	(5, 1789030920000, 5, 1, 4200101, 'code', 57351, 'sabotage', NULL);
 INSERT INTO vault VALUES ('monitor.state', 'memory', CAST('{"last_event":5,"last_key":1,"listened_ns":9,"began":"2026-09-01T08:00:00Z","alive":"2026-09-11T10:00:00Z",' ||
 	'"gap":{"from":"2026-09-11T09:00:00Z","cause":"radio_port"},"last_gap":{"from":"2026-09-10T08:00:00Z","to":"2026-09-10T08:30:00Z","cause":"stopped"},' ||
-	'"problems":[{"kind":"radio_port","since":"2026-09-11T09:00:00Z","detail":"gone","announced":"radio_port"}],"last_heard":"2026-09-10T09:02:00Z","heard_at_ns":5,' ||
+	'"problems":[{"kind":"radio_port","since":"2026-09-11T09:00:00Z","detail":"gone","announced":"radio_port"}],"last_heard":"2026-09-10T09:02:00Z","heard_at_ns":5,"heard_as":[{"issi":4100300,"at_ns":5}],' ||
 	'"missed":{"count":1,"at_ns":8,"municipality":"Altdorf"},"lapse":{"length_ns":1,"at_ns":2}}' AS BLOB));
