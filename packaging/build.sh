@@ -34,6 +34,8 @@ deb() {
 	trap 'rm -rf "$root"' EXIT
 	chmod 755 "$root"
 
+	add_keys pub ${TRUST-}
+	add_keys revoked ${REVOKE-}
 	# The tag leaves the web server out.
 	binary linux "${arch/armhf/arm}" "$version" "$root/usr/bin/sirene" cabinet
 	while read -r from to; do install -D -m 644 "$from" "$root/$to"; done <<-LIST
@@ -49,8 +51,6 @@ deb() {
 	cp -r --no-preserve=mode docs/. "$root/usr/share/doc/sirene"
 	# Screenshots do not compress, and nobody looks at them on a board.
 	find "$root/usr/share/doc" -name '*.png' -delete
-	add_keys pub ${TRUST-}
-	add_keys revoked ${REVOKE-}
 
 	local size sums
 	size=$(find "$root" -type f -printf '%s\n' | awk '{ sum += int(($1 + 1023) / 1024) } END { print sum }') # du's depends on the disk

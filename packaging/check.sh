@@ -38,10 +38,10 @@ in_root() { dpkg --root="$root" --log=/dev/null --force-script-chrootless --forc
 
 # systemd-analyze only warns of a misspelt key, so any word from it counts as a failure.
 unit_is_sound() {
-	sed "s,/usr/bin/sirene,$sirene," "$unit" >"$work/sirene.service"
-	local text
-	text=$(systemd-analyze verify --man=no --recursive-errors=no "$work/sirene.service" 2>&1) || { echo "$text"; return 1; }
-	! grep -F sirene.service <<<"$text"
+	local text file
+	for file in "$root"/lib/systemd/system/sirene*; do sed "s,/usr/bin/sirene,$sirene," "$file" >"$work/${file##*/}"; done
+	text=$(systemd-analyze verify --man=no --recursive-errors=no "$work/$1" 2>&1) || { echo "$text"; return 1; }
+	! grep -F "$1" <<<"$text"
 }
 
 belongs_to_sirene() {
@@ -60,9 +60,20 @@ has_no_program() { "$sirene" check "$config" && ! "$sirene" check "$config" | gr
 
 kept() { sha256sum --check --quiet "$work/sums"; }
 
-for version in 0.0.1 0.0.2; do
-	packaging/build.sh deb "$(dpkg --print-architecture)" $version "$work/$version.deb"
-done
+build() { XZ=1 packaging/build.sh deb "$(dpkg --print-architecture)" "$1" "$work/$2"; }
+
+fails() { ! "$@"; }
+
+minisign -G -W -p "$work/maker.pub" -s "$work/maker.key" >/dev/null
+build 0.0.1 0.0.1.deb
+TRUST=$work/maker.pub build 0.0.2 0.0.2.deb
+mkdir "$work/elsewhere"
+(umask 077 && TZ=Asia/Tokyo TMPDIR=$work/elsewhere build 0.0.1 again.deb)
+check "a later build, in other surroundings, is the same" cmp "$work/0.0.1.deb" "$work/again.deb"
+TRUST=$work/maker.key check "no secret key gets into a package" fails build 0.0.2 leak.deb
+packaging/sign.sh "$work/maker.key" 0.0.1 "$work/0.0.1.deb" "$work/again.deb"
+check "minisign accepts the signature" minisign -V -p "$work/maker.pub" -m "$work/0.0.1.deb"
+check "the signature is the same each time" cmp "$work/0.0.1.deb.minisig" "$work/again.deb.minisig"
 mkdir -p "$root"/{etc,var/lib/dpkg}
 cd "$work"
 
@@ -71,7 +82,9 @@ check "the binary says its version" says '^sirene 0\.0\.1 ' "$sirene" --version
 check "the binary is static" says 'CGO_ENABLED=0' go version -m "$sirene"
 check "the binary is the cabinet's build" says 'tags=cabinet' go version -m "$sirene"
 check "the demo runs outside the checkout" says fired "$sirene" demo
-check "systemd accepts the unit" unit_is_sound
+for name in sirene.service sirene-update.service sirene-update.path; do check "systemd accepts $name" unit_is_sound $name; done
+check "the folder for keys is root's" says '^0 755$' stat -c '%u %a' "$root/etc/sirene-trust"
+check "there is no default key" test -z "$(ls -A "$root/etc/sirene-trust")" -a ! -e "$root/usr/share/sirene/trust"
 check "the unit is hardened" systemd-analyze security --offline=true --threshold=25 "$unit"
 check "the unit is enabled" test -L "$root/etc/systemd/system/multi-user.target.wants/sirene.service"
 check "configuration and state are the daemon's own" belongs_to_sirene "$root/etc/sirene" "$config" "$state"
@@ -84,6 +97,7 @@ echo state >"$state/state.json"
 sha256sum "$root"/etc/sirene/* "$state"/* >sums
 check "the package upgrades" in_root --install 0.0.2.deb
 check "the binary is the new one" says '^sirene 0\.0\.2 ' "$sirene" --version
+check "it has brought its maker's key" cmp maker.pub "$root"/usr/share/sirene/trust/*.pub
 check "the upgrade keeps configuration, keys and state" kept
 mv "$config" "$config.good"
 check "the package is installed again" in_root --install 0.0.2.deb
@@ -92,7 +106,7 @@ mv "$config.good" "$config"
 check "the package is removed" in_root --remove sirene
 check "the removal keeps them too" kept
 check "the package is purged" in_root --purge sirene
-check "the purge leaves no key and no state" test ! -e "$root/etc/sirene" -a ! -e "$state"
+check "the purge leaves no key and no state" test ! -e "$root/etc/sirene" -a ! -e "$state" -a ! -e "$root/etc/sirene-trust"
 
 echo "$passed passed, $failed failed"
 [ $failed = 0 ]

@@ -122,10 +122,11 @@ func (a *Agent) latest() *service.Attempt {
 
 func (a *Agent) ask(o service.UpdateOffer, installed string) error {
 	a.daemon.NoteUpdate("version " + o.Version + " has arrived, and is to replace " + installed)
-	a.follow(Progress{Attempt: service.Attempt{ID: o.ID, Phase: service.UpdateChecking, Old: installed, New: o.Version}, Asker: a.instance})
+	attempt := service.Attempt{ID: o.ID, Phase: service.UpdateChecking, Old: installed, New: o.Version}
+	a.follow(Progress{Attempt: attempt, Asker: a.instance})
 	err := store.Save(a.path(RequestFile), Request{ID: o.ID, Asker: a.instance, Version: o.Version, Signature: o.Signature, AllowOlder: o.AllowOlder})
 	if err = cannotStage(err); err != nil {
-		a.giveUp(err.Error())
+		a.giveUp(attempt, err.Error())
 	}
 	return err
 }
@@ -179,11 +180,11 @@ func (a *Agent) step() (underWay bool) {
 	case current.Phase.Ended():
 		a.conclude(current.Attempt)
 	case current.Untouched() && current.Asker != a.instance:
-		a.giveUp(ErrRestarted.Error())
+		a.giveUp(current.Attempt, ErrRestarted.Error())
 	case !takenUp && waited > startWithin:
-		a.giveUp("the installer has not started; journalctl -u sirene-update on the board says why")
+		a.giveUp(current.Attempt, "the installer has not started; journalctl -u sirene-update on the board says why")
 	case waited > stuckAfter:
-		a.giveUp("the installer has stopped; journalctl -u sirene-update on the board says why")
+		a.giveUp(current.Attempt, "the installer has stopped; journalctl -u sirene-update on the board says why")
 	default:
 		a.takePart(*current)
 	}
@@ -219,11 +220,8 @@ func (a *Agent) farewell() {
 	a.report(Report{Left: true})
 }
 
-func (a *Agent) giveUp(cause string) {
+func (a *Agent) giveUp(attempt service.Attempt, cause string) {
 	_ = os.Remove(a.path(RequestFile)) // root may have taken it
-	a.mu.Lock()
-	attempt := a.current.Attempt
-	a.mu.Unlock()
 	attempt.Phase, attempt.Cause = service.UpdateRefused, cause
 	a.conclude(attempt)
 }

@@ -12,7 +12,6 @@ import (
 	"github.com/sirene/sirene/internal/record"
 	"github.com/sirene/sirene/internal/service"
 	"github.com/sirene/sirene/internal/summary"
-	"github.com/sirene/sirene/internal/textfile"
 	"github.com/sirene/sirene/internal/translations"
 	"github.com/sirene/sirene/internal/web"
 )
@@ -91,7 +90,7 @@ func functions(l translations.Language) template.FuncMap {
 		"pin":     func(pin summary.Pin) string { return pinName(l, pin) },
 		"span":    func(seconds int) string { return web.Span(l, time.Duration(seconds)*time.Second) },
 		"phase":   func(phase service.UpdatePhase) string { return l.Text("update.phase." + string(phase)) },
-		"left":    textfile.FormatDuration,
+		"left":    func(d time.Duration) string { return web.Span(l, d) },
 		"event":   l.Event,
 		"details": l.Details,
 		"cause":   func(english string) string { return l.Cause(record.Record{Cause: english}) },

@@ -54,7 +54,7 @@ func (in *Installer) rollBack(cause error, ready func()) error {
 	failures := []error{in.enter(service.UpdateReturning), in.putBackDaemon()}
 	u, _ := in.unit() // if systemd does not tell, restart decides by the reports
 	ready()
-	failures = append(failures, in.restart(u))
+	failures = append(failures, in.restart(u, errors.Is(cause, errNewSilent) || errors.Is(cause, errNoStart)))
 	if err := errors.Join(failures...); err != nil {
 		fmt.Fprintln(in.Log, err)
 	}
@@ -79,8 +79,7 @@ func (in *Installer) putBackDaemon() error {
 }
 
 // restart leaves the old daemon alone if it has never left, and lets a new one that works finish its program.
-func (in *Installer) restart(u unitState) (err error) {
-	const stillThere = 10 * update.ReportEvery
+func (in *Installer) restart(u unitState, hangs bool) (err error) {
 	switch u.state {
 	case "dead", "failed": // at boot its start waits for ours
 		_, err = in.Tools.Run("systemctl", "start", unitName)
@@ -88,11 +87,11 @@ func (in *Installer) restart(u unitState) (err error) {
 	case "auto-restart":
 	default:
 		in.watch.look()
-		if in.watch.next(stillThere) && !in.watch.latest.Left {
+		if !hangs && in.watch.next(silenceOf(in.watch.latest)) && !in.watch.latest.Left {
 			if in.watch.latest.Instance == in.progress.Asker {
 				return nil
 			}
-			if _, err := in.dismiss(service.UpdateReturning, newSilence); err == nil {
+			if _, err := in.dismiss(service.UpdateReturning, silenceOf); err == nil {
 				time.Sleep(startWithin)
 				_, err = in.Tools.Run("systemctl", "start", unitName) // which only waits, unless the new unit has not restarted it
 				return err

@@ -28,6 +28,8 @@ const (
 	// The cabinet is deaf during these two, so they are as short as a sound daemon allows.
 	newSilence  = 2 * time.Second
 	startWithin = 2500 * time.Millisecond
+	// A mistake would cut an alarm short, so here systemd's watchdog gets the first try.
+	soundingSilence = 10 * time.Second
 	// A restart runs the binary three times. On a slow board it gets twice that time on top.
 	runsInARestart = 2 * 3
 )
@@ -35,6 +37,8 @@ const (
 var (
 	errStillBusy = errors.New("a program was still running after 15 min")
 	errOldSilent = errors.New("the running version has stopped answering")
+	errNewSilent = errors.New("the new version has stopped answering")
+	errNoStart   = errors.New("the new version has not started in time")
 )
 
 // awaitIdle holds the installation back while a program runs or waits.
@@ -78,14 +82,14 @@ func (in *Installer) rehearse() (time.Duration, error) {
 }
 
 // dismiss has the daemon that is reporting leave as soon as it is idle. It returns that one's last condition.
-func (in *Installer) dismiss(phase service.UpdatePhase, silence time.Duration) (update.Condition, error) {
+func (in *Installer) dismiss(phase service.UpdatePhase, silence func(update.Report) time.Duration) (update.Condition, error) {
 	last := in.watch.latest
 	in.progress.Leave = last.Instance
 	if err := in.enter(phase); err != nil {
 		return last.Condition, err
 	}
 	for giveUp := time.Now().Add(idleWithin); time.Now().Before(giveUp); last = in.watch.latest {
-		if !in.watch.next(silence) {
+		if !in.watch.next(silence(last)) {
 			return last.Condition, errOldSilent
 		}
 		if in.watch.latest.Left || in.watch.latest.Instance != last.Instance {
@@ -104,7 +108,7 @@ func (in *Installer) try(pace time.Duration) error {
 	if in.watch.look(); in.watch.latest.Instance != in.progress.Asker {
 		return update.ErrRestarted
 	}
-	old, err := in.dismiss(service.UpdateSwitching, oldSilence)
+	old, err := in.dismiss(service.UpdateSwitching, func(update.Report) time.Duration { return oldSilence })
 	if err != nil {
 		return err
 	}
@@ -128,7 +132,7 @@ func (in *Installer) awaitStart(deadline time.Time, restarts int) error {
 			return fmt.Errorf("the new version has ended at its start, with status %s", u.status)
 		}
 		if time.Now().After(deadline) && !in.watch.look() {
-			return errors.New("the new version has not started in time")
+			return errNoStart
 		}
 	}
 	return nil
@@ -153,10 +157,18 @@ func (in *Installer) observe(old update.Condition, deadline time.Time) error {
 		if time.Since(healthySince) >= healthyFor {
 			return nil
 		}
-		if !in.watch.next(newSilence) {
-			return errors.New("the new version has stopped answering")
+		if !in.watch.next(silenceOf(r)) {
+			return errNewSilent
 		}
 	}
+}
+
+// silenceOf is how long a new daemon may say nothing before it is killed.
+func silenceOf(last update.Report) time.Duration {
+	if last.Busy {
+		return soundingSilence
+	}
+	return newSilence
 }
 
 // unitState is what systemd says of the daemon.
