@@ -38,7 +38,7 @@ browser-test: ## drive the pages in Chromium
 	go test -tags browser -count=1 ./internal/systest/browser $(ARGS)
 
 kernel-test: ## run the packaged binary on a real kernel under QEMU
-	go test -tags kernel -count=1 -parallel 3 -timeout 2h -v ./internal/systest/kernel $(ARGS)
+	go test -tags kernel -count=1 -parallel 4 -timeout 2h -v ./internal/systest/kernel $(ARGS)
 
 wine-deps: ## install what wine-test needs (as root)
 	$(MAKE) deps NEEDED='$(WINE)'

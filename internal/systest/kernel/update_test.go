@@ -82,8 +82,13 @@ func withDisk(t *testing.T, img image) image {
 	run(t, "../../..", "packaging/sign.sh", append([]string{dir + "/operator.key", "0.0.2"}, debs...)...)
 
 	img.memory, img.initrd = dir+"/memory", dir+"/initrd"
-	run(t, root, "sh", "-ec", "rm -r unpacked; chmod -R a+rX,go-w .; find init modules | cpio --quiet -o -H newc -R 0:0 >../initrd")
+	run(t, root, "sh", "-ec", "mv unpacked/usr/bin/sirene laptop-sirene; rm -r unpacked; chmod -R a+rX,go-w .; find init modules | cpio --quiet -o -H newc -R 0:0 >../initrd")
 	run(t, dir, "truncate", "-s", fmt.Sprint(memoryMiB+diskMiB, "M"), img.memory)
-	run(t, dir, "fakeroot", "/sbin/mkfs.ext4", "-q", "-b", "4096", "-d", root, "-E", fmt.Sprint("nodiscard,offset=", memoryMiB<<20), img.memory, fmt.Sprint(diskMiB-diskMargin, "M"))
+	// The first version is installed from here, as into a maker's image. That spares the emulator a quarter of a minute.
+	run(t, dir, "fakeroot", "sh", "-ec", fmt.Sprintf(`PATH=$PATH:/usr/sbin:/sbin; umask 022
+		install -D -m 644 root/updated.toml root/etc/sirene/sirene.toml
+		echo '# stands for the secrets' | tee root/keys.toml >root/etc/sirene/keys.toml
+		dpkg --root=$PWD/root --log=/dev/null --force-script-chrootless --install root/sirene.deb
+		mkfs.ext4 -q -b 4096 -d root -E nodiscard,offset=%d memory %dM`, memoryMiB<<20, diskMiB-diskMargin))
 	return img
 }

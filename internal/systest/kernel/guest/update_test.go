@@ -30,7 +30,6 @@ const (
 	stateDir   = "/var/lib/sirene"
 	cablePort  = "/tmp/laptop"
 	laptopTool = "/laptop-sirene" // the old binary, which dpkg leaves alone
-	keysText   = "# stands for the cabinet's secrets\n"
 	deafAtMost = 5 * time.Second
 )
 
@@ -88,11 +87,8 @@ func says(t *testing.T, cmd *exec.Cmd, status int, wants ...string) {
 }
 
 func (u updated) setUp(t *testing.T) {
-	harness.Check(t, errors.Join(os.MkdirAll("/etc/sirene", 0o750), os.WriteFile("/etc/sirene/keys.toml", []byte(keysText), 0o644),
-		os.WriteFile("/etc/sirene/sirene.toml", []byte(read(t, "/updated.toml")), 0o644)))
 	cheapenPassword(t, stateDir)
-	succeed(t, "dpkg", "--install", "/sirene.deb")
-	harness.Check(t, os.WriteFile(laptopTool, []byte(read(t, installed)), 0o755))
+	awaitHealth(t)
 	u.alarms(t)
 	says(t, laptop("update", "/packages/will-not-start.deb"), 1, "trusts no key")
 	succeed(t, "install", "-m", "644", "/packages/operator.pub", "/etc/sirene-trust/")
@@ -116,7 +112,7 @@ func (u updated) isWhole(t *testing.T, version, outcome string) {
 	if changed := succeed(t, "dpkg", "--verify", "sirene"); changed != "" || exists("/etc/systemd/system/sirene-rollback.service") {
 		t.Fatalf("the guard is left, or these are not the package's files:\n%s", changed)
 	}
-	if read(t, "/etc/sirene/sirene.toml") != read(t, "/updated.toml") || read(t, "/etc/sirene/keys.toml") != keysText {
+	if read(t, "/etc/sirene/sirene.toml") != read(t, "/updated.toml") || read(t, "/etc/sirene/keys.toml") != read(t, "/keys.toml") {
 		t.Fatal("the configuration or the keys have changed")
 	}
 	all := records(t, time.Time{})
@@ -125,12 +121,18 @@ func (u updated) isWhole(t *testing.T, version, outcome string) {
 			t.Fatalf("the journal has lost its record %d", i+1)
 		}
 	}
+	awaitHealth(t)
+	says(t, laptop("status"), 0, "sirene "+version+" (", "fired short") // the last alarm is part of the state
+	u.alarms(t)
+}
+
+func awaitHealth(t *testing.T) {
+	t.Helper()
 	harness.Check(t, harness.Until("the radio and the pins", func() bool {
+		time.Sleep(2 * time.Second)
 		said, _ := laptop("--json", "status").Output()
 		return strings.Contains(string(said), `"faults":{}`) && !strings.Contains(string(said), `"trouble"`)
 	}))
-	says(t, laptop("status"), 0, "sirene "+version+" (", "fired short") // the last alarm is part of the state
-	u.alarms(t)
 }
 
 // staysAlert has a callout sound within 5 s of the daemon's last sign of life, if that stops at all during f.
