@@ -20,7 +20,7 @@ const (
 	outcomeFile = "update/outcome.json"
 
 	// ReportEvery is the pace of the daemon's reports, and of its looks at the progress, while an attempt is under way.
-	ReportEvery = 100 * time.Millisecond
+	ReportEvery = 200 * time.Millisecond
 	restEvery   = time.Second
 	startWithin = 30 * time.Second
 	// No phase lasts this long. The longest waits for a program's end, for a quarter of an hour.

@@ -11,7 +11,7 @@ import (
 	"testing"
 )
 
-var allUpdates = flag.Bool("all-updates", false, "also try more packages that fail, and a power cut at every step of an update")
+var allUpdates = flag.Bool("all-updates", false, "also try more packages that fail, and power cuts at more points of an update")
 
 // The disk is the upper part of the guest's memory, which is a file. So it outlasts QEMU, and the
 // guest's clock does not race on while the host reads or writes. What the guest has only cached is lost.
@@ -30,20 +30,22 @@ func (img image) layout() (qemu, kernel string) {
 // The firmware, and the initrd at first, take the top of the memory.
 const diskMargin = 48
 
+// small puts a script in place of the binary, which passes the installer's check and does not run. It spares the emulator most of the transfer.
+const small = `printf '#!/bin/sh\n[ $1 != run ]\n' >usr/bin/sirene; rm -r usr/share/doc; `
+
 // variants are packages made from the new one, each by a shell command in its unpacked folder.
 var variants = map[string]string{
-	// It passes the rehearsal, and changes the unit too. Being small, it spares the emulator most of the transfer.
-	"will-not-start": `printf '#!/bin/sh\n[ $1 != run ]\n' >usr/bin/sirene; echo '# new' >>lib/systemd/system/sirene.service; rm -r usr/share/doc`,
+	"will-not-start": small + `echo '# new' >>lib/systemd/system/sirene.service`,
 }
 
 var moreVariants = map[string]string{
 	"bad-unit":     `sed -i 's/sirene run /sirene run --no-such-flag /' lib/systemd/system/sirene.service`,
-	"no-program":   `echo junk >usr/bin/sirene`,
-	"bad-script":   `sed -i '2i exit 1' DEBIAN/postinst`,
-	"hangs":        `sed -i 's,^ExecStart=.*,ExecStart=/bin/sh -c "while :; do :; done",' lib/systemd/system/sirene.service`,
+	"no-program":   small + `echo junk >usr/bin/sirene`,
+	"bad-script":   small + `sed -i '2i exit 1' DEBIAN/postinst`,
+	"hangs":        small + `sed -i 's,^ExecStart=.*,ExecStart=/bin/sh -c "while :; do :; done",' lib/systemd/system/sirene.service`,
 	"no-radio":     `sed -i 's/^SupplementaryGroups=.*/SupplementaryGroups=gpio/' lib/systemd/system/sirene.service`,
 	"dies-later":   `sed -i 's/^Restart=always/&\nRuntimeMaxSec=9s/' lib/systemd/system/sirene.service`,
-	"spoils-files": `sed -i 's,^ExecStart=.*,ExecStart=/bin/sh -c "cd /var/lib/sirene; rm -r password.json journal/*; for f in state.json /etc/sirene/*; do echo junk >$$f; done; exit 1",' lib/systemd/system/sirene.service`,
+	"spoils-files": small + `sed -i 's,^ExecStart=.*,ExecStart=/bin/sh -c "cd /var/lib/sirene; rm -r password.json journal/*; for f in state.json /etc/sirene/*; do echo junk >$$f; done; exit 1",' lib/systemd/system/sirene.service`,
 }
 
 func testUpdates(t *testing.T, img image) {

@@ -124,7 +124,7 @@ func (in *Installer) try(pace time.Duration) error {
 
 func (in *Installer) awaitStart(deadline time.Time, restarts int) error {
 	for in.watch.latest.Instance == in.progress.Asker {
-		if in.watch.next(4 * lookEvery) {
+		if in.watch.next(update.ReportEvery) {
 			continue
 		}
 		// The first restart is the one that follows the old daemon's end. systemd counts it a moment before it leaves auto-restart.

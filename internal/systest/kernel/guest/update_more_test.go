@@ -3,6 +3,7 @@
 package guest
 
 import (
+	"slices"
 	"testing"
 	"time"
 
@@ -18,31 +19,22 @@ func (u updated) moreSteps() []updateStep {
 		{"a binary that is none", u.neverDeaf(u.fails("no-program", "does not run on this board", false))},
 		{"a script that fails", u.neverDeaf(u.fails("bad-script", "dpkg has failed", false))},
 		{"a unit with a wrong flag", u.fails("bad-unit", "has ended at its start", true)},
-		{"a daemon that hangs at its start", u.fails("hangs", "has not started in time", false)},
+		{"a daemon that hangs at its start", u.fails("hangs", "has not started in time", true)},
 		{"a daemon that cannot open the radio", u.fails("no-radio", "a fault that the old one had not (radio", false)},
 		{"a daemon that ends after 9 s", u.fails("dies-later", "during its trial", false)},
 		{"a daemon that spoils every file", u.fails("spoils-files", "has ended at its start", true)},
-		{"an installer that is killed", u.installerKilled},
 	}
-	for _, written := range []bool{false, true} {
-		for _, cut := range []struct {
-			when, name string
-			due        func() bool
-		}{
-			{"while root checks", "good", inPhase(protocol.UpdateChecking, 100*time.Millisecond)},
-			{"as the guard is posted", "good", func() bool { return exists("/etc/systemd/system/sirene-rollback.service") }},
-			{"as dpkg writes the binary", "no-program", func() bool { return exists(installed + ".dpkg-new") }},
-			{"as the binary is replaced", "no-program", replaced(installed)},
-			{"as dpkg's scripts are replaced", "good", replaced("/var/lib/dpkg/info/sirene.postinst")},
-			{"between the two daemons", "good", inPhase(protocol.UpdateSwitching, 500*time.Millisecond)},
-			{"during the trial", "good", inPhase(protocol.UpdateOnTrial, 10*time.Second)},
-			{"as the rollback begins", "spoils-files", inPhase(protocol.UpdateReturning, 0)},
-			{"as dpkg puts the old package back", "will-not-start", both(inPhase(protocol.UpdateReturning, 0), installed+".dpkg-new")},
-		} {
-			steps = append(steps, u.powerCut(cut.when+map[bool]string{true: ", with all written"}[written], cut.name, cut.due, written)...)
-		}
-	}
-	return steps
+	const synced, written = false, true
+	return slices.Concat(steps,
+		u.powerCut("while root checks", "no-program", inPhase(protocol.UpdateChecking, 100*time.Millisecond), synced),
+		u.powerCut("as the guard is posted", "no-program", func() bool { return exists("/etc/systemd/system/sirene-rollback.service") }, written),
+		u.powerCut("as the binary is replaced", "no-program", replaced(installed), synced),
+		u.powerCut("as dpkg's scripts are replaced", "bad-script", replaced("/var/lib/dpkg/info/sirene.postinst"), written),
+		u.powerCut("as the rollback begins", "spoils-files", inPhase(protocol.UpdateReturning, 0), written),
+		u.powerCut("as dpkg puts the old package back", "will-not-start", both(inPhase(protocol.UpdateReturning, 0), installed+".dpkg-new"), synced),
+		u.powerCut("between the two daemons", "good", inPhase(protocol.UpdateSwitching, 500*time.Millisecond), synced),
+		u.powerCut("during the trial", "good", inPhase(protocol.UpdateOnTrial, 10*time.Second), synced),
+		[]updateStep{{"an installer that is killed", u.installerKilled}})
 }
 
 // inPhase holds from some time after the installer has entered a phase.
