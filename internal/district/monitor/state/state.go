@@ -224,7 +224,7 @@ type Identity struct {
 func (s *State) heardAs(issi tetra.ISSI) {
 	const most, unusedAfter = 8, 72 * time.Hour
 	if m := &s.memory; issi != 0 {
-		others := slices.DeleteFunc(slices.Clone(m.HeardAs), func(id Identity) bool { return id.ISSI == issi || m.Listened-id.At > unusedAfter })
-		m.HeardAs = append(others[max(len(others)+1-most, 0):], Identity{issi, m.Listened})
+		m.HeardAs = slices.DeleteFunc(slices.Clone(m.HeardAs), func(id Identity) bool { return id.ISSI == issi || m.Listened-id.At > unusedAfter })
+		m.HeardAs = append(m.HeardAs[max(len(m.HeardAs)+1-most, 0):], Identity{issi, m.Listened})
 	}
 }
