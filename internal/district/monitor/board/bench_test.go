@@ -159,7 +159,7 @@ func (d *desk) ticket(page string) string {
 	return d.find(page, `name="alert" value="(.*?)"`)
 }
 
-// BenchmarkTwentyThousandSites measures what an open page costs for each refresh, and how soon it shows a code.
+// BenchmarkTwentyThousandSites measures how long each page and export takes.
 func BenchmarkTwentyThousandSites(b *testing.B) {
 	const sites = 20_000
 	d := newDesk(b, invent.New(sites), "", web.Options{})

@@ -156,6 +156,33 @@ func TestAWarningDayAndItsExports(t *testing.T) {
 	d.has(d.refused(404, "/api/warning-day?address=12345&at=2026-09-10T11:00"), `"error":"nobody"`)
 }
 
+func TestAnOpenWarningDayFollowsTheReplies(t *testing.T) {
+	d := healthyDesk(t, 2)
+	d.headers.Set("X-Live", "1")
+	path := warningDayPath("28000", d.Monitor.Now())
+	for minutes := 1; minutes <= 2*mostWatched; minutes++ {
+		d.get(fmt.Sprint(path, "&minutes=", minutes))
+	}
+	for sounded := range 2 {
+		want := fmt.Sprint(sounded, " von 2 Sirenen")
+		for began := time.Now(); !strings.Contains(d.get(path), want); time.Sleep(10 * time.Millisecond) {
+			if time.Since(began) > 30*time.Second {
+				t.Fatalf("the page never says %q", want)
+			}
+		}
+		d.Send(issi(1), feedback.Fired)
+	}
+}
+
+func TestTimesAsPeopleTypeThem(t *testing.T) {
+	want := time.Date(2026, time.September, 10, 11, 0, 0, 0, time.Local)
+	for _, typed := range []string{"10.9.2026 11:00", " 10.09.2026,  11:00 Uhr", "10.09.26 11:00", "10.09.2026\u00a011:00:00", "2026-09-10T11:00", "2026-09-10 11:00:00", want.UTC().Format(time.RFC3339)} {
+		if got, wholeDay, err := parseTime(typed); !got.Equal(want) || wholeDay || err != nil {
+			t.Errorf("%q reads as %v: %v", typed, got, err)
+		}
+	}
+}
+
 func TestHistoryTurnsPagesAndTakesDays(t *testing.T) {
 	d := healthyDesk(t, 2)
 	first := d.Monitor.Now().Format(time.DateOnly)

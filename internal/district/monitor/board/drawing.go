@@ -20,6 +20,7 @@ const (
 	labelHeight = 18
 
 	longestLabel = 26
+	crowded      = 50 // marks; a name that lay across some would then fit any of them
 	mostLabels   = 16 // of sites
 	mostPlaces   = 40 // if there are more municipalities, their names only clutter
 )
@@ -118,12 +119,16 @@ func (d *drawing) placeMarks(spots []spot) {
 // placeLabels names the sites that need a look, then the municipalities, and on a sparse map the other sites too.
 func (d *drawing) placeLabels(spots []spot) {
 	urgent := func(m *mark) bool { return m.Tone == sabotage || m.Tone == web.Bad || m.Tone == web.Warning }
+	anyMark := func(*mark) bool { return true }
+	uncovered := urgent
+	if len(d.Marks) > crowded {
+		uncovered = anyMark
+	}
 	for _, m := range d.Marks[:min(len(d.Marks), mostLabels)] {
 		if urgent(m) {
-			d.putLabel(label{m.X, m.Y, m.site.Name, false}, urgent)
+			d.putLabel(label{m.X, m.Y, m.site.Name, false}, uncovered)
 		}
 	}
-	anyMark := func(*mark) bool { return true }
 	if len(d.Marks) <= mostLabels && !d.Shared {
 		for _, m := range d.Marks {
 			if !urgent(m) {

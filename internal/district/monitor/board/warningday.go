@@ -2,13 +2,11 @@ package board
 
 import (
 	"cmp"
-	"context"
 	"fmt"
 	"net/url"
 	"slices"
 	"strconv"
 	"strings"
-	"sync"
 	"time"
 
 	"github.com/sirene/sirene/internal/district/monitor/drill"
@@ -53,43 +51,6 @@ func (r *request) askedAddress() string {
 
 func warningDayPath(address string, at time.Time) string {
 	return "/warning-day?" + url.Values{"address": {address}, "at": {at.Local().Format(time.RFC3339)}}.Encode()
-}
-
-// drillCache lets all who watch a warning day share one reading of its replies.
-type drillCache struct {
-	mu      sync.Mutex // held during a reading
-	results []cachedDrill
-}
-
-type cachedDrill struct {
-	question
-	result *drill.Result
-	until  time.Time
-}
-
-// watchedDrill is for a page's script. Whoever else asks gets a fresh answer.
-func (b *Board) watchedDrill(ctx context.Context, q question) (*drill.Result, error) {
-	const most, afterwards = 8, time.Minute
-	c := &b.drills
-	c.mu.Lock()
-	defer c.mu.Unlock()
-	c.results = slices.DeleteFunc(c.results, func(d cachedDrill) bool { return time.Now().After(d.until) })
-	for _, d := range c.results {
-		if d.address == q.address && d.at.Equal(q.at) && d.span == q.span {
-			return d.result, nil
-		}
-	}
-	began := time.Now()
-	result, err := b.monitor.WarningDay(ctx, q.address, q.at, q.span)
-	if err != nil {
-		return nil, err
-	}
-	keep := afterwards
-	if result.Running { // a small district's is never stale, and a large one's takes at most a third of a core
-		keep = 2 * time.Since(began)
-	}
-	c.results = append(c.results[max(len(c.results)+1-most, 0):], cachedDrill{q, result, time.Now().Add(keep)})
-	return result, nil
 }
 
 type warningDay struct {
@@ -151,7 +112,7 @@ func (b *Board) judge(r *request, w *warningDay) error {
 		return err
 	}
 	if w.At = r.exactly(q.at); r.live {
-		w.Result, err = b.watchedDrill(r.Context(), q)
+		w.Result, err = b.watchedDrill(q)
 	} else {
 		w.Result, err = b.monitor.WarningDay(r.Context(), q.address, q.at, q.span)
 	}
