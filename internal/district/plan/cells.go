@@ -64,12 +64,18 @@ func (d *District) readISSI(s *Site, c cell) {
 
 var (
 	thueringenDistricts = region.ThueringenDistricts()
+	districtTitle       = regexp.MustCompile(`^(?:landkreis|lkr?\.?|(?:kreisfreie )?stadt|freistaat) +`)
 	severalGroups       = regexp.MustCompile(`^\d{5,}\D+\d{5,}`)
 )
 
 func (b *base) readGSSI(text string) (tetra.GSSI, Kind) {
-	if gssi, named := thueringenDistricts[strings.ToLower(text)]; named && b.region == region.Thueringen {
-		return gssi, ""
+	if b.region == region.Thueringen {
+		name := districtTitle.ReplaceAllString(strings.ToLower(text), "")
+		if gssi, named := thueringenDistricts[name]; named {
+			return gssi, ""
+		} else if umlauts.Replace(name) == region.Thueringen {
+			return region.ThueringenState, ""
+		}
 	}
 	switch n, bad := readNumber(text); {
 	case severalGroups.MatchString(text):

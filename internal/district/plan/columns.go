@@ -35,7 +35,7 @@ var headings = [columnCount][]string{
 	issiColumn:         {"ISSI", "ISSI"},
 	gssiColumn:         {"GSSI", "GSSI", "Alarmierungsgruppe"},
 	loopsColumn:        {"Schleifen", "Loops", "Schleife", "Loop", "Fünftonfolge", "Fünftonfolgen"},
-	subsColumn:         {"Sub-Adressen", "Sub-addresses", "Sub-Adresse", "Sub-address", "Subs"},
+	subsColumn:         {"Sub-Adressen", "Sub-addresses", "Sub-Adresse", "Sub-address", "Subs", "Sub"},
 	ricColumn:          {"RIC", "RIC", "RICs"},
 	latitudeColumn:     {"Breite", "Latitude", "Breitengrad", "Lat", "Geogr. Breite", "Geografische Breite"},
 	longitudeColumn:    {"Länge", "Longitude", "Längengrad", "Lon", "Lng", "Long", "Geogr. Länge", "Geografische Länge"},
@@ -100,7 +100,7 @@ func (d *District) readHeader(table *sheet.Sheet) (layout, error) {
 		switch {
 		case isSetting(heading):
 			l.settings = append(l.settings, i)
-		case !known:
+		case !known, m.column.isAddress() && hasWord(heading, "hex"): // 4982 would be taken for a decimal number
 			ignored = append(ignored, i)
 		case taken == nil || m.column.isList():
 			l.at[m.column], ranks[m.column] = append(taken, i), m.rank
@@ -118,22 +118,38 @@ func (d *District) readHeader(table *sheet.Sheet) (layout, error) {
 	for _, i := range ignored {
 		d.noteIgnored(l, i)
 	}
+	for _, c := range []column{loopsColumn, subsColumn, ricColumn} {
+		for _, i := range l.at[c] {
+			if heading := l.header.Cell(i); len(l.at[c]) > 1 && bracketedNote.MatchString(heading) {
+				d.add(Note, "column_remark", nil, place{l.header.Number, i + 1}, "value", shown(heading))
+			}
+		}
+	}
 	return l, nil
 }
 
-// noteIgnored warns where the heading is nearly that of a column which the sheet lacks.
+// noteIgnored warns where the heading is nearly that of a column which the sheet lacks, or speaks of addresses, as "Schleife Feuer" does.
 func (d *District) noteIgnored(l layout, i int) {
 	heading, at := l.header.Cell(i), place{l.header.Number, i + 1}
 	if heading == "" {
 		return
 	}
+	own, isHex := letters(heading), hasWord(heading, "hex")
 	for c, names := range headings {
-		for _, name := range names[:2] {
-			own, other := letters(heading), letters(name)
-			if l.at[c] == nil && (len(other) > 5 && levenshtein.ComputeDistance(own, other) <= 2 || column(c).isAddress() && hasWord(heading, name)) {
+		lacking, isAddress := l.at[c] == nil, column(c).isAddress()
+		for n, name := range names {
+			other := letters(name)
+			isMisspelt := lacking && n < 2 && len(other) > 5 && levenshtein.ComputeDistance(own, other) <= 2
+			isNamed := isAddress && (lacking || column(c).isList()) && (hasWord(heading, name) || len(other) > 5 && strings.Contains(own, other))
+			switch {
+			case !isMisspelt && !isNamed, isHex && !lacking: // the same addresses once more, as in BY 2.3.1.5
+				continue
+			case isHex:
+				d.add(Warning, "column_hex", nil, at, "value", shown(heading))
+			default:
 				d.add(Warning, "column_misspelt", nil, at, "value", shown(heading), "name", name)
-				return
 			}
+			return
 		}
 	}
 	d.add(Note, "column_ignored", nil, at, "value", shown(heading))

@@ -6,6 +6,7 @@ import (
 	"strings"
 
 	"github.com/sirene/sirene/internal/district/sheet"
+	"github.com/sirene/sirene/tetra"
 )
 
 const maxName = 200 // bytes, as in a configuration
@@ -44,8 +45,12 @@ func (d *District) readSheet(data []byte) error {
 		d.add(Warning, "other_tab", nil, place{}, "value", shown(tab))
 	}
 	r.mergedMunicipalities = r.namesEachMunicipalityOnce()
+	var hidden []int
 	for _, row := range table.Rows {
 		if s := r.siteOf(row); s != nil {
+			if r.noteNamesake(s, row); row.Hidden {
+				hidden = append(hidden, row.Number)
+			}
 			s.Rows, r.previous = append(s.Rows, row.Number), s
 			r.readRow(s, row)
 		}
@@ -56,7 +61,38 @@ func (d *District) readSheet(data []byte) error {
 	if len(d.Sites) == 0 {
 		d.add(Error, "no_sites", nil, place{row: table.Header.Number})
 	}
+	if hidden != nil { // a filter hides sirens that are in service, and people hide those that are not
+		d.add(Note, "rows_hidden", nil, place{row: hidden[0]}, "number", len(hidden))
+	}
+	r.noteMissingMunicipalities()
 	return nil
+}
+
+// noteNamesake speaks up where only the name says that a second row is the same siren. Two would get one cabinet between them.
+func (r *rowReader) noteNamesake(s *Site, row sheet.Row) {
+	both := func(known bool, c column) bool { return known && r.cells(row, c) != nil }
+	gssi, bad := r.base.readGSSI(r.cell(row, gssiColumn).text)
+	hasRIC := r.cells(row, ricColumn) != nil
+	isFurther := bad == "" && !s.hasGroup(gssi) || hasRIC && s.rics == nil
+	hasAddress := hasRIC || r.cells(row, loopsColumn) != nil || r.cells(row, subsColumn) != nil
+	if len(s.Rows) == 1 && hasAddress && !isFurther && !both(s.ISSI != 0, issiColumn) && !both(s.Position != nil, latitudeColumn) {
+		r.add(Note, "same_name", s, r.cell(row, siteColumn).place, "row", s.Rows[0])
+	}
+}
+
+func (s *Site) hasGroup(gssi tetra.GSSI) bool {
+	return slices.ContainsFunc(s.groups, func(g *group) bool { return g.gssi == gssi })
+}
+
+// noteMissingMunicipalities names the few sites that are held against no neighbours.
+func (r *rowReader) noteMissingMunicipalities() {
+	lacking := slices.DeleteFunc(slices.Clone(r.Sites), func(s *Site) bool { return s.Municipality != "" })
+	if 2*len(lacking) >= len(r.Sites) {
+		return
+	}
+	for _, s := range lacking {
+		r.add(Note, "no_municipality", s, place{s.Rows[0], r.at[municipalityColumn][0] + 1})
+	}
 }
 
 func (r *rowReader) namesEachMunicipalityOnce() bool {
@@ -73,7 +109,7 @@ func (r *rowReader) namesEachMunicipalityOnce() bool {
 
 var (
 	totals            = []string{"summe", "gesamt", "gesamtsumme", "total", "sum", "anzahl", "ergebnis"}
-	spreadsheetErrors = []string{"#REF!", "#BEZUG!", "#N/A", "#NV", "#NAME?", "#VALUE!", "#WERT!", "#DIV/0!"}
+	spreadsheetErrors = []string{"#REF!", "#BEZUG!", "#N/A", "#NV", "#NAME?", "#VALUE!", "#WERT!", "#DIV/0!", sheet.NotCalculated}
 )
 
 func oneLine(text string) string { return strings.Join(strings.Fields(text), " ") }
@@ -128,7 +164,7 @@ func (r *rowReader) siteOf(row sheet.Row) *Site {
 func (r *rowReader) continues(row sheet.Row) bool {
 	p := r.previous
 	gssi, bad := r.base.readGSSI(r.cell(row, gssiColumn).text)
-	if p == nil || bad != "" || slices.ContainsFunc(p.groups, func(g *group) bool { return g.gssi == gssi }) {
+	if p == nil || bad != "" || p.hasGroup(gssi) {
 		return false
 	}
 	municipality := oneLine(r.cell(row, municipalityColumn).text)
@@ -141,6 +177,14 @@ func (r *rowReader) readRow(s *Site, row sheet.Row) {
 	if r.table.Overflows(row) {
 		r.add(Error, "row_overflows", s, place{row: row.Number})
 		return
+	}
+	for _, columns := range append(r.at[:latitudeColumn:latitudeColumn], r.at[settingsColumn], r.settings) {
+		for _, c := range cellsAt(row, columns) {
+			if slices.Contains(spreadsheetErrors, c.text) {
+				r.add(Error, "formula_failed", s, c.place)
+				return
+			}
+		}
 	}
 	r.readISSI(s, r.cell(row, issiColumn))
 	r.readGroup(s, r.cell(row, gssiColumn), r.cells(row, loopsColumn), r.cells(row, subsColumn))

@@ -48,7 +48,8 @@ func (e Error) Error() string { return fmt.Sprintf("%s in row %d", e.Fault, e.Ro
 type Row struct {
 	Number int // as the spreadsheet shows it
 	Cells  []string
-	fields int // with the empty ones at its end
+	Hidden bool // by hand or by a filter
+	fields int  // with the empty ones at its end
 }
 
 // Cell returns the text in a column, counted from 0.
@@ -58,6 +59,17 @@ func (r Row) Cell(column int) string {
 	}
 	return r.Cells[column]
 }
+
+// set returns how many cells the row has grown by.
+func (r *Row) set(column int, text string) (added int) {
+	added = max(column+1-len(r.Cells), 0)
+	r.Cells = append(r.Cells, make([]string, added)...)
+	r.Cells[column] = text
+	return added
+}
+
+// NotCalculated stands in a cell whose formula has been saved without its result, as programs other than spreadsheets do.
+const NotCalculated = "#FORMULA?"
 
 // Sheet is the table below a header.
 type Sheet struct {
@@ -104,7 +116,7 @@ func (c *collector) add(number int, cells []string) error {
 	case len(c.rows) == MaxRows || c.cells > maxCells:
 		return Error{TooManyRows, number}
 	}
-	row := Row{number, make([]string, len(cells)), fields}
+	row := Row{Number: number, Cells: make([]string, len(cells)), fields: fields}
 	for i, cell := range cells {
 		row.Cells[i] = clean(cell)
 	}
@@ -152,28 +164,21 @@ func cutTable(rows []Row, known func(string) bool) *Sheet {
 	if score == 0 {
 		return nil
 	}
-	s := &Sheet{Header: Row{rows[i].Number, slices.Clone(rows[i].Cells), rows[i].fields}, Rows: rows[i+1:]}
+	s := &Sheet{Header: Row{Number: rows[i].Number, Cells: slices.Clone(rows[i].Cells), fields: rows[i].fields}, Rows: rows[i+1:]}
 	if i > 0 && rows[i-1].Number == s.Header.Number-1 {
 		for column, heading := range rows[i-1].Cells {
 			if s.Header.Cell(column) == "" && heading != "" && known(heading) {
-				s.setHeading(column, heading)
+				s.Header.set(column, heading)
 			}
 		}
 	}
 	if len(s.Rows) > 0 && countKnown(s.Rows[0], known) > 1 && !strings.ContainsAny(strings.Join(s.Rows[0].Cells, ""), "0123456789") {
 		for column, heading := range s.Rows[0].Cells {
 			if heading != "" && known(heading) {
-				s.setHeading(column, heading)
+				s.Header.set(column, heading)
 			}
 		}
 		s.Rows = s.Rows[1:]
 	}
 	return s
-}
-
-func (s *Sheet) setHeading(column int, heading string) {
-	for len(s.Header.Cells) <= column {
-		s.Header.Cells = append(s.Header.Cells, "")
-	}
-	s.Header.Cells[column] = heading
 }

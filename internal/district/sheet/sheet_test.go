@@ -112,6 +112,36 @@ func TestAFilePastALimitOrDamagedIsRefused(t *testing.T) {
 	}
 }
 
+func TestAWorkbooksDatesAndEmptyFormulasAreNotTakenForValues(t *testing.T) {
+	styled := func(style excelize.Style) []byte {
+		return workbook(func(b *excelize.File) error {
+			must(0, b.SetCellInt("Sheet1", "B2", 46262))
+			return b.SetCellStyle("Sheet1", "A2", "B2", must(b.NewStyle(&style)))
+		})
+	}
+	withCell := func(cell string) []byte {
+		return repacked(func(xml []byte) []byte {
+			return bytes.Replace(xml, []byte("</row></sheetData>"), []byte(cell+"</row></sheetData>"), 1)
+		})
+	}
+	for name, c := range map[string]struct {
+		data []byte
+		want string
+	}{
+		"Excel's date":       {styled(excelize.Style{NumFmt: 16}), "28.08.2026"},
+		"LibreOffice's date": {styled(excelize.Style{CustomNumFmt: new(`dd/mm/yy`)}), "28.08.2026"},
+		"thousands":          {styled(excelize.Style{NumFmt: 3}), "46262"},
+		"words in a format":  {styled(excelize.Style{CustomNumFmt: new(`[Magenta]"Schleife "00\ 000`)}), "46262"},
+		"a result":           {withCell(`<c r="C2"><f>1+1</f><v>2</v></c>`), "48.5|2"},
+		"an empty result":    {withCell(`<c r="C2" t="str"><f>""</f><v></v></c>`), "48.5"},
+		"no result":          {withCell(`<c r="D2"><f>1+1</f><v></v></c>`), "48.5||" + NotCalculated},
+	} {
+		if got := read(c.data); got != "Standort|Breite 2:Turm|"+c.want {
+			t.Errorf("%s: got %s, want %s", name, got, c.want)
+		}
+	}
+}
+
 func TestTextStaysTextInWhatIsWritten(t *testing.T) {
 	table := Table{Name: "Liste", Header: []string{"Standort", "Breite", "Zeit"}, Rows: slices.Values([][]any{
 		{"=1+1", 48.5, time.Date(2026, time.September, 10, 11, 0, 0, 0, time.FixedZone("", 7200))}, {"@x;\"y", nil, time.Time{}},

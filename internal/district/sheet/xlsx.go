@@ -64,7 +64,7 @@ func readTable(book *excelize.File, archive fs.FS, known func(string) bool) (*Sh
 	if err != nil {
 		return nil, err
 	}
-	if err := fillMerged(rows, archive, chosen); err != nil {
+	if err := applyMarkup(rows, book, archive, chosen); err != nil {
 		return nil, err
 	}
 	s := cutTable(rows, known)
