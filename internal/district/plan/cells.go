@@ -159,6 +159,7 @@ func (d *District) readLoops(s *Site, g *group, c cell) {
 	for _, m := range items {
 		number, _ := strconv.Atoi(digitsOf(m[1]))
 		signal := loopLetters[strings.ToUpper(m[2])]
+		d.noteLoop(s, g, loop{number, c.place})
 		switch address, known := region.LoopAddress(d.Region, signal, number); {
 		case known:
 			d.addSub(s, g, sub{address, signal, c.place})
@@ -167,6 +168,20 @@ func (d *District) readLoops(s *Site, g *group, c cell) {
 		case !slices.ContainsFunc(g.loops, func(l loop) bool { return l.number == number }):
 			g.loops = append(g.loops, loop{number, c.place})
 		}
+	}
+}
+
+// noteLoop finds two loops that differ in their first digit alone, which no sub-address keeps (BY 2.3.1.4).
+func (d *District) noteLoop(s *Site, g *group, l loop) {
+	if l.number < leastPrefixed { // it has lost that digit, as loop_zeros says
+		return
+	}
+	address := Address{Group: g.gssi}
+	address.Sub, _ = region.LoopAddress(d.Region, region.Fire, l.number)
+	if first, seen := d.loops[address]; !seen {
+		d.loops[address] = l
+	} else if first.number != l.number {
+		d.add(Warning, "loops_collide", s, l.at, "loop", l, "other", first, "row", first.at.row)
 	}
 }
 

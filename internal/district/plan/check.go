@@ -23,7 +23,7 @@ func (d *District) Check() Findings { return d.CheckWith(Surroundings{}) }
 // CheckWith is Check where more is known.
 func (d *District) CheckWith(around Surroundings) Findings {
 	all := slices.Concat(d.Findings, d.checkISSIs(), d.checkSignals(), d.checkAllClears(), d.checkLeftOut(), d.checkRegion(),
-		d.checkReplyWindows(cmp.Or(around.Uplink, DefaultUplink)), d.checkMonitor(around.Monitor))
+		d.checkSenders(), d.checkSchemes(), d.checkReplyWindows(cmp.Or(around.Uplink, DefaultUplink)), d.checkMonitor(around.Monitor))
 	all.sort()
 	return all
 }
@@ -55,6 +55,9 @@ func (d *District) checkISSIs() (found Findings) {
 	return found
 }
 
+// leastPrefixed is the first sub-address of five digits. Those below are the pagers' (BY 2.3.1.4), or hexadecimal ones without their 0x.
+const leastPrefixed = 10_000
+
 // checkSignals finds the addresses that mean one thing here and another there, or another than their prefix says.
 func (d *District) checkSignals() (found Findings) {
 	for _, use := range d.uses {
@@ -75,6 +78,8 @@ func (d *District) checkSignals() (found Findings) {
 					"address", d.describe(a.Address), "program", a.Program, "other", model.Site.Label(), "row", model.Row(), "usual", meant))
 			case isSignal && a.Address.IsTETRA() && usual != "" && a.Program != usual:
 				found = append(found, d.warnOfAnswer("wrong_prefix", a, "address", a.Address, "program", a.Program, "usual", usual))
+			case a.Address.IsTETRA() && usual == "" && a.Address.Sub < leastPrefixed && slices.Contains(region.LoopSignals(d.Region), a.Program):
+				found = append(found, d.warnOfAnswer("no_prefix", a, "value", a.Address.Sub))
 			}
 		}
 	}
@@ -128,7 +133,7 @@ func (d *District) checkRegion() (found Findings) {
 		switch {
 		case d.Region == region.Thueringen && lacking != nil:
 			found = append(found, d.finding(Warning, "no_state_address", s, place{}, "value", strings.Join(lacking, ", "), "group", region.ThueringenState))
-		case d.Region == region.Bayern && !has(func(a Answer) bool { return a.Address.Sub == region.BayernDistrictTest }):
+		case d.Region == region.Bayern && !d.hasDistrictTest(s):
 			found = append(found, d.finding(Warning, "no_district_test", s, place{}))
 		}
 		isPermitted := func(issi tetra.ISSI) bool { return slices.Contains(s.Config.TETRA.Callouts.Senders, issi) }
@@ -138,9 +143,7 @@ func (d *District) checkRegion() (found Findings) {
 		for i, a := range s.answers {
 			gssi := a.Address.Group
 			isFirst := a.Address.IsTETRA() && (i == 0 || s.answers[i-1].Address.Group != gssi)
-			if g := slices.IndexFunc(s.groups, func(g *group) bool { return g.gssi == gssi }); g >= 0 {
-				a.at = s.groups[g].at
-			}
+			a.at = cmp.Or(s.placeOf(gssi), a.at)
 			switch listed := slices.Contains(thuringian, gssi); {
 			case !isFirst || gssi == tetra.GSSI(s.ISSI):
 			case d.Region == region.Thueringen && !listed:
@@ -151,6 +154,20 @@ func (d *District) checkRegion() (found Findings) {
 		}
 	}
 	return found.merged(d.Sheet)
+}
+
+// hasDistrictTest does not count one that the site alone has, where the others have theirs in another of its groups.
+func (d *District) hasDistrictTest(s *Site) bool {
+	var alone, missed bool
+	for _, gssi := range s.groupsHeard() {
+		test := Address{Group: gssi, Sub: region.BayernDistrictTest}
+		has, holders := s.ProgramOn(test) != "", len(d.AnswersOn(test))
+		if has && holders > 1 {
+			return true
+		}
+		alone, missed = alone || has, missed || !has && holders > 1
+	}
+	return alone && !missed
 }
 
 // warnOfSetting names the cell in which a site overrides a setting, or else the base's line.

@@ -35,6 +35,9 @@ func TestEachSlipIsFoundWithItsSiteAndRow(t *testing.T) {
 		"no district test":     {func(r, _ *invent.Row) { r.Subs = "" }, "warning no_district_test #"},
 		"group mistyped":       {func(r, _ *invent.Row) { r.GSSI = "1111117" }, "warning left_out_district #, warning left_out_municipality #"},
 		"a Thuringian group":   {func(r, _ *invent.Row) { r.GSSI = "2315993" }, "warning left_out_district #, warning left_out_municipality #, warning group_thuringian D#"},
+		"control room barred":  {func(r, _ *invent.Row) { r.Settings = "tetra.senders = 4100201" }, "warning sender_barred J#"},
+		"hexadecimal, no 0x":   {func(r, _ *invent.Row) { r.Subs += ", 4982=feuer" }, "warning no_prefix F#"},
+		"a loop's first digit": {func(r, _ *invent.Row) { r.Loops += ", 38 101 F" }, "warning loops_collide E#"},
 		"MoWaS barred":         {func(r, _ *invent.Row) { r.Settings = "tetra.mowas = nein" }, "warning no_mowas J#"},
 		"replies go elsewhere": {func(r, _ *invent.Row) { r.Settings = "tetra.reply_to = ohne" }, "warning monitor_no_replies J#"},
 		"reports go elsewhere": {func(r, _ *invent.Row) { r.Settings = "tetra.report_to = 4100200" }, "warning monitor_no_reports J#"},
@@ -67,6 +70,56 @@ Bauhof;Neubrück;4200202;1111111;28 830, 28 902, 28 000;19999=feuer
 	want(t, check("28 819, 28 901, 28 000", "28 819, 28 901"), "warning left_out_district 4 Mast")
 	want(t, check("28 819, 28 901, 28 000", "28 819, 28 000"), "warning left_out_municipality 4 Mast")
 	want(t, check("28 818, 28 901, 28 000", "28 818, 28 000"), "warning left_out_municipality 2 Gerätehaus")
+}
+
+func TestAGroupThatNoOtherSiteIsInIsFoundWithoutAnyWarningAddress(t *testing.T) {
+	check := func(state string, groups ...string) (found []string) {
+		table := "Standort;GSSI;Schleifen;Sub-Adressen\n"
+		for i, group := range groups {
+			table += fmt.Sprintf("Turm %d;%s;28 10%[1]d F;19999\n", i, group)
+		}
+		for _, line := range brief(t, parseText(t, table, strings.Replace(tetraBase, "bayern", state, 1)).Check()) {
+			if !strings.Contains(line, "no_state_address") {
+				found = append(found, line)
+			}
+		}
+		return found
+	}
+	want(t, check("bayern", "1111111", "1111117", "1111111"), "warning lone_group B3 Turm 1")
+	want(t, check("bayern", "1111111", "2222222"))
+	want(t, check("bayern", "1111111", "1111112", "1111113", "1111114", "1111111"),
+		"warning lone_group B3 Turm 1", "warning lone_group B4 Turm 2", "warning lone_group B5 Turm 3")
+	want(t, check("thueringen", "Gotha", "Gotha", "Gera"), "warning lone_group B4 Turm 2")
+	want(t, check("thueringen", "Gotha", "Jena", "Gera", "Suhl", "Erfurt"))
+}
+
+func TestTheDistrictTestMustBeInTheDistrictsGroup(t *testing.T) {
+	const table = "Standort;GSSI;Sub-Adressen\nTurm;1111111;19999\nMast;1111111;19999\nHof;1111111;18818\nHof;2222222;19999\n"
+	want(t, brief(t, parseText(t, table, tetraBase).Check()), "warning no_district_test 4 Hof")
+	want(t, brief(t, parseText(t, strings.Replace(table, "18818", "19999", 1), tetraBase).Check()))
+}
+
+func TestADistrictWithoutOneAddressForAllIsToldWhoIsOutside(t *testing.T) {
+	d := invent.New(18)
+	for i := 12; i < 18; i++ {
+		d.Rows[i].Loops = strings.TrimSuffix(d.Rows[i].Loops, ", 28 000")
+	}
+	want(t, brief(t, parseInvented(t, d).Check()), "warning no_district_address 14 "+d.Rows[12].Site)
+}
+
+func TestTheSitesOfOneRICMustExpectTheSameEncryption(t *testing.T) {
+	const table = "Standort;RIC;pocsag.ric.auth\nTurm;123450;boskrypt\nMast;123450;\nHof;123450;\n"
+	d := parse(t, file("sirens.csv", table), file("base.toml", pagerBase), keyEntries(123450))
+	want(t, brief(t, d.Check()), "warning different_auth B2 Turm")
+}
+
+func TestATownsOwnAddressIsNotTakenForTheDistricts(t *testing.T) {
+	d := invent.New(9)
+	for i := range d.Rows {
+		d.Rows[i].Loops = strings.TrimSuffix(d.Rows[i].Loops, ", 28 000")
+	}
+	warnings, _ := parseInvented(t, d).WarningDaySteps()
+	want(t, []string{fmt.Sprint(warnings)}, "[1111111/28901 1111111/28902]")
 }
 
 func TestAReplyWindowMustFitTheSirensOfOneAddress(t *testing.T) {

@@ -34,13 +34,8 @@ type leftOut struct {
 }
 
 func (d *District) checkLeftOut() Findings {
-	c := leftOut{District: d, members: map[tetra.GSSI][]*Site{}, said: map[Answer]bool{}}
+	c := leftOut{District: d, members: d.groupMembers(), said: map[Answer]bool{}}
 	sites := d.configured()
-	for _, s := range sites {
-		for _, gssi := range s.groupsHeard() {
-			c.members[gssi] = append(c.members[gssi], s)
-		}
-	}
 	for _, byTETRA := range []bool{true, false} {
 		network := slices.DeleteFunc(slices.Clone(sites), func(s *Site) bool {
 			return byTETRA && s.Config.TETRA == nil || !byTETRA && s.Config.POCSAG == nil
@@ -61,7 +56,7 @@ func (d *District) checkLeftOut() Findings {
 			c.check(area{sites: c.members[gssi], tetra: true})
 		}
 	}
-	return append(c.found, d.checkNeverWarned(sites, c.said)...)
+	return slices.Concat(c.found, d.checkNeverWarned(sites, c.said), c.checkLoneGroups(sites))
 }
 
 // groupsHeard leaves out the state's, which says nothing of where a site is.
@@ -158,8 +153,8 @@ func (c *leftOut) lacking(a area, address Address) (lacking, short []*Site) {
 }
 
 // isOneMunicipality knows the address of a town that has most of its district's sirens.
-func (c *leftOut) isOneMunicipality(address Address) bool {
-	answers := c.use[address].Answers
+func (d *District) isOneMunicipality(address Address) bool {
+	answers := d.use[address].Answers
 	name := answers[0].Site.Municipality
 	return name != "" && !slices.ContainsFunc(answers, func(a Answer) bool { return !strings.EqualFold(a.Site.Municipality, name) })
 }
@@ -185,8 +180,11 @@ func (c *leftOut) noteUncovered(a area) {
 	case a.municipality != "":
 		c.found = append(c.found, c.finding(Note, "no_municipal_address", first, place{}, "municipality", shown(a.municipality)))
 	case len(first.groupsHeard()) > 0 && len(c.members[first.groupsHeard()[0]]) == len(a.sites):
-		c.said[Answer{Site: first}] = true
-		c.found = append(c.found, c.finding(Warning, "no_district_address", first, place{}, "sites", len(a.sites)))
+		widest := slices.MinFunc(slices.Collect(maps.Keys(a.holders)), func(x, y Address) int { return cmp.Or(a.holders[y]-a.holders[x], x.compare(y)) })
+		outside := a.sites[slices.IndexFunc(a.sites, func(s *Site) bool { return s.ProgramOn(widest) != region.Warning })]
+		c.said[Answer{Site: outside}] = true
+		c.found = append(c.found, c.finding(Warning, "no_district_address", outside, place{},
+			"sites", len(a.sites), "address", c.describe(widest), "holders", a.holders[widest]))
 	}
 }
 

@@ -28,9 +28,10 @@ type District struct {
 	Sites    []*Site  // in the sheet's order
 	Findings Findings // of the sheet and of each cabinet by itself
 
-	base *base
-	uses []Use
-	use  map[Address]*Use
+	base  *base
+	loops map[Address]loop // the first that the sheet has for each fire address
+	uses  []Use
+	use   map[Address]*Use
 }
 
 // Site is one siren.
@@ -96,7 +97,7 @@ func Parse(table, common config.File, readKeys func(path string) (config.File, e
 	if err != nil {
 		return nil, err
 	}
-	d := &District{Region: b.region, Sheet: table.Path, base: b}
+	d := &District{Region: b.region, Sheet: table.Path, base: b, loops: map[Address]loop{}}
 	if err := d.readSheet(table.Data); err != nil {
 		return nil, err
 	}

@@ -20,7 +20,7 @@ func (d *District) WarningDaySteps() (warnings, allClears []Address) {
 	slices.SortStableFunc(uses, func(a, b *Use) int {
 		return cmp.Or(cmp.Compare(stateWide(a.Address), stateWide(b.Address)), cmp.Compare(len(b.Answers), len(a.Answers)))
 	})
-	reached, called := map[*Site]bool{}, map[Address]bool{}
+	reached, called, ended := map[*Site]bool{}, map[Address]bool{}, map[Address]bool{}
 	take := func(use *Use) {
 		if !slices.ContainsFunc(use.Answers, func(a Answer) bool { return !reached[a.Site] }) {
 			return
@@ -29,8 +29,8 @@ func (d *District) WarningDaySteps() (warnings, allClears []Address) {
 			reached[a.Site] = true
 		}
 		warnings = append(warnings, use.Address)
-		if end, ok := d.allClearFor(use); ok && !slices.Contains(allClears, end) {
-			allClears = append(allClears, end)
+		if end, ok := d.allClearFor(use); ok && !ended[end] {
+			allClears, ended[end] = append(allClears, end), true
 		}
 	}
 	for _, use := range uses {
@@ -40,7 +40,9 @@ func (d *District) WarningDaySteps() (warnings, allClears []Address) {
 		}
 		called[network] = true
 	}
-	if 2*len(reached) <= len(d.Sites) {
+	outside := len(d.Sites) - len(reached)
+	isOneTown := len(warnings) == 1 && d.isOneMunicipality(warnings[0]) && outside > 1 && float64(len(reached)) < nearlyAll*float64(len(d.Sites))
+	if outside >= len(reached) || isOneTown {
 		for _, use := range uses {
 			take(use)
 		}

@@ -62,6 +62,10 @@ type Outcome struct {
 func Play(d *plan.District, o Options) (*Result, error) {
 	r := &Result{forAll: o.ForAll}
 	room := district.ControlRoom{District: d, From: o.From}
+	places := map[*plan.Site]int{}
+	for n, s := range d.Sites {
+		places[s] = n
+	}
 	for i, addresses := range o.Steps {
 		step := Step{At: time.Duration(i) * o.Gap, Addresses: addresses, Sites: make([]Outcome, len(d.Sites))}
 		var err error
@@ -71,6 +75,13 @@ func Play(d *plan.District, o Options) (*Result, error) {
 		step.Senders = step.alarm.Senders
 		for n, s := range d.Sites {
 			step.Sites[n].Site = s
+		}
+		for _, address := range addresses {
+			for _, a := range d.AnswersOn(address) {
+				if o := &step.Sites[places[a.Site]]; !o.Addressed {
+					o.Addressed, o.Program = true, a.Program
+				}
+			}
 		}
 		r.Steps = append(r.Steps, step)
 	}
@@ -109,11 +120,6 @@ func (r *Result) playSite(n int, site *plan.Site) (sent []time.Duration) {
 	for i, step := range r.Steps {
 		f.RunUntil(warmUp + step.At)
 		f.current = i
-		for _, a := range step.Addresses {
-			if program := site.ProgramOn(a); program != "" && !step.Sites[n].Addressed {
-				step.Sites[n].Addressed, step.Sites[n].Program = true, program
-			}
-		}
 		f.Hear(step.alarm)
 	}
 	giveUp := f.Now() + longestAfter

@@ -129,3 +129,21 @@ func TestTheLoadIsThatOfTheBusiestStretch(t *testing.T) {
 		t.Errorf("got %+v, want %+v", got, want)
 	}
 }
+
+func TestADistrictWithoutACommonAddressIsWarnedByFewCallouts(t *testing.T) {
+	invented := invent.New(60)
+	for i := range invented.Rows {
+		invented.Rows[i].Loops = fmt.Sprint(28100 + i)
+	}
+	for _, step := range warningDay(t, planOf(t, invented, ""), Options{}).Steps {
+		// Each radio hears every callout to its group, so their number counts once for each site.
+		if parts := len(step.alarm.Callouts(invent.FirstGroup)); len(step.Addresses) != 60 || parts > 6 {
+			t.Errorf("%d addresses take %d messages", len(step.Addresses), parts)
+		}
+		for _, o := range step.Sites {
+			if !o.Addressed || !o.Sounded {
+				t.Errorf("%s: %+v", o.Site.Name, o)
+			}
+		}
+	}
+}

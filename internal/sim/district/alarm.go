@@ -16,6 +16,7 @@ import (
 const (
 	alarmText     = "Sirenenalarm"
 	alarmSeverity = 7
+	subsInCallout = 49 // BY 2.4.1
 	// The network sends each group callout three times.
 	calloutCopies = 3
 	copiesApart   = 2 * time.Second
@@ -35,46 +36,71 @@ type ControlRoom struct {
 	number   uint8
 }
 
-// Alarm makes a callout or a call for each address, sealed as most of its sirens expect it.
+// callout is the sub-addresses that go out together.
+type callout struct {
+	tetra.SDS
+	subs []tetra.SubAddress
+}
+
+// Alarm makes a call for each RIC, sealed as most of its sirens expect it, and as few callouts as hold the sub-addresses.
 func (c *ControlRoom) Alarm(addresses []plan.Address, wall time.Time) (*Alarm, error) {
 	alarm := &Alarm{callouts: map[tetra.GSSI][]tetra.SDS{}, pages: map[pocsag.RIC][]pocsag.Call{}}
+	var callouts []*callout
+	latest := map[tetra.GSSI]*callout{}
 	for _, a := range addresses {
-		answers := c.District.AnswersOn(a)
-		c.number = c.number%250 + 1
-		var err error
-		switch {
+		switch answers := c.District.AnswersOn(a); {
 		case a.IsTETRA():
-			err = c.addCallout(alarm, a, answers)
+			sds, open := c.envelope(a.Group, answers), latest[a.Group]
+			if open == nil || open.From != sds.From || open.Encrypted != sds.Encrypted || len(open.subs) == subsInCallout {
+				open = &callout{SDS: sds}
+				callouts, latest[a.Group] = append(callouts, open), open
+			}
+			open.subs = append(open.subs, a.Sub)
 		case answers != nil:
-			err = c.addPage(alarm, pocsag.Address{RIC: a.RIC, Function: a.Function}, answers, wall)
+			if err := c.addPage(alarm, pocsag.Address{RIC: a.RIC, Function: a.Function}, answers, wall); err != nil {
+				return nil, err
+			}
 		}
-		if err != nil {
+	}
+	for _, next := range callouts {
+		if err := c.addCallout(alarm, *next); err != nil {
 			return nil, err
 		}
 	}
 	return alarm, nil
 }
 
-func (c *ControlRoom) addCallout(alarm *Alarm, a plan.Address, answers []plan.Answer) error {
+func (c *ControlRoom) nextNumber() uint8 {
+	c.number = c.number%250 + 1
+	return c.number
+}
+
+// envelope is a message to a group, as an address's sirens take it.
+func (c *ControlRoom) envelope(group tetra.GSSI, answers []plan.Answer) tetra.SDS {
 	var permitted []tetra.ISSI
-	sds := tetra.SDS{From: c.From, To: a.Group}
+	sds := tetra.SDS{From: c.From, To: group}
 	for _, answer := range answers {
 		settings := answer.Site.Config.TETRA.Callouts
 		permitted, sds.Encrypted = append(permitted, settings.Senders...), sds.Encrypted || settings.RequireEncryption
 	}
 	if sds.From == 0 {
 		federal := region.MoWaS()
-		own := slices.DeleteFunc(slices.Clone(permitted), func(issi tetra.ISSI) bool { return slices.Contains(federal, issi) })
+		own := slices.DeleteFunc(permitted, func(issi tetra.ISSI) bool { return slices.Contains(federal, issi) })
 		if sds.From = commonest(own); sds.From == 0 {
 			sds.From = federal[0]
 		}
 	}
-	if !slices.Contains(alarm.Senders, sds.From) {
-		alarm.Senders = append(alarm.Senders, sds.From)
+	return sds
+}
+
+func (c *ControlRoom) addCallout(alarm *Alarm, out callout) error {
+	if !slices.Contains(alarm.Senders, out.From) {
+		alarm.Senders = append(alarm.Senders, out.From)
 	}
-	parts, err := radio.Callout{Number: c.number, Reference: c.number, Severity: alarmSeverity, SubAddresses: []tetra.SubAddress{a.Sub}, Text: alarmText}.Encode()
-	for _, sds.Data = range parts {
-		alarm.callouts[a.Group] = append(alarm.callouts[a.Group], sds)
+	number := c.nextNumber()
+	parts, err := radio.Callout{Number: number, Reference: number, Severity: alarmSeverity, SubAddresses: out.subs, Text: alarmText}.Encode()
+	for _, out.Data = range parts {
+		alarm.callouts[out.To] = append(alarm.callouts[out.To], out.SDS)
 	}
 	return err
 }
@@ -86,7 +112,7 @@ func (c *ControlRoom) addPage(alarm *Alarm, to pocsag.Address, answers []plan.An
 		schemes[i] = seal.Auth
 	}
 	usual := answers[slices.Index(schemes, commonest(schemes))].Site
-	call, err := sealer.Call(usual.Config.POCSAG.Calls, to, alarmText, wall, uint16(c.number))
+	call, err := sealer.Call(usual.Config.POCSAG.Calls, to, alarmText, wall, uint16(c.nextNumber()))
 	alarm.pages[to.RIC] = append(alarm.pages[to.RIC], call)
 	return err
 }
