@@ -23,8 +23,11 @@ func (c planBuildCommand) Run() error {
 		return err
 	}
 	findings, passed := c.check(d)
-	if c.printFindings(os.Stderr, findings); !passed {
+	if c.printFindings(os.Stderr, findings); findings.Count(plan.Error) > 0 {
 		c.say("not_built")
+		return errSaid
+	} else if !passed {
+		c.say("not_built_strict")
 		return errSaid
 	}
 	built, err := d.Build(c.Out)

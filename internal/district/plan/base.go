@@ -64,7 +64,7 @@ func readBase(file config.File) (*base, error) {
 	b := &base{path: file.Path, lines: map[string]int{}}
 	whole := tomledit.Parse(text)
 	b.takePattern(whole)
-	if b.document = tomledit.Parse(preface.ReplaceAllString(whole.String(), "")); b.document.Has("key") {
+	if b.document = tomledit.Parse(preface.ReplaceAllString(whole.String(), "")); b.document.Has("key") || b.document.Has("password") {
 		return nil, inFile(Error, "keys_as_base", file.Path, 0)
 	}
 	b.region = cmp.Or(umlauts.Replace(strings.ToLower(strings.TrimSpace(whole.Get("region")))), "trbos")

@@ -195,3 +195,11 @@ func TestACabinetKeepsItsCableAndIfWantedItsWiring(t *testing.T) {
 		want(t, []string{strings.TrimSpace(got)}, expected)
 	}
 }
+
+func TestRICsThatRestOnAPasswordAreComparedWithoutIt(t *testing.T) {
+	configuration := func(ric string) string {
+		return pagerBase + "[[pocsag.ric]]\nric = " + ric + "\nauth = \"password\"\nfunctions = \"B\"\n"
+	}
+	changes, _ := Compare(configuration("123450"), configuration("123458"))
+	want(t, []string{fmt.Sprint(changes)}, "[{RIC 123450B feuer (password)  false} {RIC 123458B  feuer (password) false}]")
+}

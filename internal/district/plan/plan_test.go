@@ -223,6 +223,7 @@ func TestAFileThatCannotBeUsedNamesItsCause(t *testing.T) {
 		{"Standort;ISSI\n\"Turm;1\nMast;2\n", tetraBase, "error open_quote 2"},
 		{good, "region = \"hessen\"\n", "error no_region base.toml:1"},
 		{good, "[[key]]\nkey = \"00\"\n", "error keys_as_base base.toml:0"},
+		{good, "[[password]]\nric = 123450\n", "error keys_as_base base.toml:0"},
 		{good, "version = 1\n[board\n", "error setting base.toml:2"},
 		{good, strings.Repeat("#\n", maxBaseSize), "error base_too_large base.toml:0"},
 	} {
@@ -248,6 +249,7 @@ Mast;2222222;28 818 W;123450 B
 		"123450 c":      "Turm warnung",
 		"48818":         "",
 		"Turm":          "error",
+		"28 818 C":      "error", // a RIC's letter
 	} {
 		answers, err := d.Who(address)
 		var got []string

@@ -18,7 +18,7 @@ var query = regexp.MustCompile(`^(?:(LOOP|SCHLEIFE|SUB|RIC)[ :=]*)?(?:(\d{1,8}) 
 // a RIC ("123450", "123450B"). Five digits in a row are a loop only if nobody has them as a sub-address or RIC.
 func (d *District) Who(text string) ([]Answer, error) {
 	m := query.FindStringSubmatch(strings.ToUpper(oneLine(text)))
-	if m == nil {
+	if m == nil || strings.ContainsAny(m[3], " .") && m[1] != "RIC" && m[4] != "" && loopLetters[m[4]] == "" {
 		return nil, fmt.Errorf(`%q is no address; write a loop like "28 818", a sub-address like 28000 or 1111111/28000, or a RIC like 123450 or 123450B`, shown(text))
 	}
 	kind, written, letter := m[1], m[3], m[4]
