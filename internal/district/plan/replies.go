@@ -17,6 +17,7 @@ const DefaultUplink = 12
 const (
 	shortestWindow = time.Second // even without a wait, radios do not send at the same instant
 	longestWindow  = 5 * time.Minute
+	headroom       = 1.5 // in the window that a finding proposes, since random waits do not spread evenly
 )
 
 // repliesOf is how many messages a cabinet sends for one callout: to its sender, and to each of reply_to.
@@ -63,6 +64,8 @@ func (d *District) checkReplyWindows(uplink float64) (found Findings) {
 		kind, needed := Kind("reply_window"), time.Duration(math.Ceil(float64(l.replies)/uplink))*time.Second
 		if needed > longestWindow {
 			kind = "reply_window_longest"
+		} else {
+			needed = min(time.Duration(float64(needed)*headroom), longestWindow)
 		}
 		found = append(found, d.finding(Warning, kind, l.hastier.Site, l.hastier.at, "address", d.describe(l.use.Address), "sites", len(l.use.Answers),
 			"replies", l.replies, "rate", math.Ceil(l.rate), "uplink", uplink, "needed", int(needed.Seconds()),

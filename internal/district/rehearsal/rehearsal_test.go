@@ -3,6 +3,7 @@ package rehearsal
 import (
 	"fmt"
 	"reflect"
+	"regexp"
 	"strings"
 	"testing"
 	"time"
@@ -145,5 +146,18 @@ func TestADistrictWithoutACommonAddressIsWarnedByFewCallouts(t *testing.T) {
 				t.Errorf("%s: %+v", o.Site.Name, o)
 			}
 		}
+	}
+}
+
+func TestTheReplyWindowThatTheCheckProposesPassesTheRehearsal(t *testing.T) {
+	const uplink = 4
+	invented, window := invent.New(60), regexp.MustCompile(`reply_window = "\w+"`)
+	findings := planOf(t, invented, "").CheckWith(plan.Surroundings{Uplink: uplink})
+	if len(findings) != 1 {
+		t.Fatal(findings)
+	}
+	invented.Base = window.ReplaceAllString(invented.Base, window.FindString(findings[0].Message(translations.English)))
+	if load := warningDay(t, planOf(t, invented, ""), Options{}).Uplink; load.Sustained > uplink {
+		t.Errorf("%v, and then the uplink has %+v", findings[0], load)
 	}
 }
