@@ -160,10 +160,19 @@ func (l *Link) hangUp() {
 // Use lends f the logged-in client, and then brings the state up to date. Nothing is ever
 // repeated or kept for later: an order that met a pulled cable must not take effect minutes afterwards.
 func (l *Link) Use(ctx context.Context, f func(context.Context, *service.Client) error) error {
+	err := l.Lend(ctx, f)
+	if err == nil {
+		_ = l.hold(ctx, l.poll) // f has succeeded, whatever becomes of the line now
+	}
+	return err
+}
+
+// Lend is Use for a long transfer, which leaves the state to the regular polls.
+func (l *Link) Lend(ctx context.Context, f func(context.Context, *service.Client) error) error {
 	if l.State().Phase != Connected {
 		return ErrNotConnected
 	}
-	err := l.hold(ctx, func(ctx context.Context) error {
+	return l.hold(ctx, func(ctx context.Context) error {
 		if l.State().Phase != Connected {
 			return ErrNotConnected
 		}
@@ -180,10 +189,6 @@ func (l *Link) Use(ctx context.Context, f func(context.Context, *service.Client)
 		}
 		return err
 	})
-	if err == nil {
-		_ = l.hold(ctx, l.poll) // f has succeeded, whatever becomes of the line now
-	}
-	return err
 }
 
 func (l *Link) setInterrupt(cancel context.CancelFunc) {

@@ -185,7 +185,7 @@ func (p *Page) startUpdate(r *request) {
 		var ctx context.Context
 		ctx, s.cancel = context.WithCancel(context.WithoutCancel(r.Context()))
 		s.progress = update.Progress{Size: s.chosen.Size()}
-		go p.runUpdate(ctx, &update.Job{Package: s.chosen, Cabinet: cabinet, AllowOlder: allowOlder, Cable: p.link.Use})
+		go p.runUpdate(ctx, &update.Job{Package: s.chosen, Cabinet: cabinet, AllowOlder: allowOlder, Cable: p.link.Lend})
 	})
 	p.finish(r, "/update", n)
 }
