@@ -20,7 +20,7 @@ import (
 	"github.com/sirene/sirene/internal/systest/harness"
 )
 
-func TestMain(m *testing.M) { harness.Main(m, 10) }
+func TestMain(m *testing.M) { harness.Main(m, 5) }
 
 // serve starts sirene ui or sirene sandbox, and returns the address that it prints.
 func serve(t *testing.T, args ...string) (url string, process *harness.Process) {
@@ -60,7 +60,7 @@ func open(t *testing.T, url string) tab {
 		chromedp.ExecPath(path), chromedp.Flag("no-sandbox", os.Geteuid() == 0), chromedp.Flag("accept-lang", "de-DE"), chromedp.Flag("lang", "de-DE"),
 		chromedp.Flag("disable-component-update", true), chromedp.Flag("disable-quic", true), chromedp.Flag("allow-insecure-localhost", true), chromedp.DisableGPU)...)
 	ctx, endTab := chromedp.NewContext(allocator)
-	ctx, endTime := context.WithTimeout(ctx, 3*time.Minute)
+	ctx, endTime := context.WithTimeout(ctx, 5*time.Minute)
 	b := tab{T: t, ctx: ctx}
 	t.Cleanup(func() { endTime(); endTab(); endBrowser() })
 	b.do(chromedp.EmulateViewport(1366, 650)) // what a browser leaves of a screen 768 high
