@@ -4,6 +4,7 @@ import (
 	"cmp"
 	"errors"
 	"slices"
+	"strconv"
 	"strings"
 	"time"
 	"unicode/utf8"
@@ -60,7 +61,7 @@ const (
 	Recorded Outcome = iota
 	Repeated
 	Ignored   // it is no siren's code, or names no sender
-	Displaced // it is recorded, and another stranger has made room for it
+	Displaced // a stranger has found the list full, and it or another is left out
 )
 
 // recorded is a site's last report that went into the history.
@@ -86,8 +87,10 @@ func (s *State) Receive(now Now, r Report) Outcome {
 	keys := s.byISSI[r.From]
 	if len(keys) == 0 || s.all[keys[0]].Place == Removed {
 		if len(s.strangers) >= MaxStrangers {
-			s.dropStranger()
-			outcome = Displaced
+			if outcome = Displaced; !s.dropStranger() {
+				s.turnAway(r)
+				return outcome
+			}
 		}
 		keys = s.listStranger(r.From)
 	}
@@ -105,6 +108,7 @@ func (s *State) apply(site Site, r Report) (repeated bool) {
 	}
 	site.LastHeard, site.LastCode = s.now.Wall, r.Code
 	site.Overdue, site.Silence = false, Silence{Since: s.memory.Listened}
+	s.followDoor(&site, r.Code)
 	topic := site.take(r.Code, s.now.Wall)
 	if site.Plan == nil && topic != TopicSabotage { // a door is urgent even if the sheet is behind the times
 		topic = ""
@@ -116,11 +120,26 @@ func (s *State) apply(site Site, r Report) (repeated bool) {
 		site.last = recorded{r, s.now.Monotonic}
 		id := s.record(&site, Event{Kind: EventCode, Code: r.Code, Topic: topic, Detail: Detail{Callout: r.Callout}})
 		if r.Code == feedback.Sabotage {
-			site.Alert = site.Alert.with(&Alert{First: s.now.Wall, Last: s.now.Wall, Count: 1, Latest: id})
+			s.alert(&site, id)
 		}
 	}
 	s.put(site)
 	return repeated
+}
+
+func (s *State) alert(site *Site, event int64) {
+	site.Alert = site.Alert.with(&Alert{First: s.now.Wall, Last: s.now.Wall, Count: 1, Latest: event})
+}
+
+// followDoor takes a door that shuts without having opened for one that was opened during a gap.
+// With no gap it is a repeat, or a unit that tells how things stand.
+func (s *State) followDoor(site *Site, code feedback.Code) {
+	if code == feedback.DoorShut && !site.Stands(feedback.Sabotage) && site.DoorKnown != s.memory.Breaks {
+		s.alert(site, s.record(site, Event{Kind: EventOpeningMissed, Code: feedback.Sabotage, Topic: TopicSabotage}))
+	}
+	if code == feedback.DoorShut || code == feedback.Sabotage || code == feedback.Available {
+		site.DoorKnown = s.memory.Breaks
+	}
 }
 
 // take follows a code's meaning, and says whose news it is.
@@ -178,25 +197,32 @@ func (s *State) listStranger(issi tetra.ISSI) []Key {
 	return s.byISSI[issi]
 }
 
-// dropStranger drops the one that has been silent longest, and one with an alert only if all have one.
-func (s *State) dropStranger() {
+// dropStranger drops the one that has been silent longest. It never drops an alert, and so may find none.
+func (s *State) dropStranger() bool {
 	var oldest *Site
 	for key := range s.strangers {
-		site := s.all[key]
-		switch {
-		case oldest == nil, site.Alert == nil && oldest.Alert != nil:
-			oldest = site
-		case (site.Alert == nil) == (oldest.Alert == nil) && longerSilent(site, oldest) < 0:
+		if site := s.all[key]; site.Alert == nil && (oldest == nil || longerSilent(site, oldest) < 0) {
 			oldest = site
 		}
 	}
-	if oldest.Name == "" {
+	switch {
+	case oldest == nil:
+		return false
+	case oldest.Name == "":
 		s.forget(oldest)
-		return
+	default:
+		former := *oldest
+		former.Place = Removed
+		s.put(former)
 	}
-	former := *oldest
-	former.Place = Removed
-	s.put(former)
+	return true
+}
+
+// turnAway is for a stranger that finds the list full of alerts. Its sabotage is still recorded and told.
+func (s *State) turnAway(r Report) {
+	if r.Code == feedback.Sabotage {
+		s.record(nil, Event{Kind: EventUnlisted, ISSI: r.From, Code: r.Code, Topic: TopicSabotage, Detail: Detail{Text: strconv.Itoa(int(r.From))}})
+	}
 }
 
 // Acknowledge ends a site's alert, if its last event is the one that the user has seen.

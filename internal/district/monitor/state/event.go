@@ -13,14 +13,15 @@ type EventKind string
 
 // The events of a site.
 const (
-	EventCode         EventKind = "code"
-	EventAcknowledged EventKind = "acknowledged" // By, and the note in Text
-	EventOverdue      EventKind = "overdue"
-	EventHeardAgain   EventKind = "heard_again"
-	EventAdded        EventKind = "added"
-	EventRemoved      EventKind = "removed"
-	EventRenamed      EventKind = "renamed"   // Text is the old name
-	EventNewRadio     EventKind = "new_radio" // Text is the old ISSI
+	EventCode          EventKind = "code"
+	EventAcknowledged  EventKind = "acknowledged"   // By, and the note in Text
+	EventOpeningMissed EventKind = "opening_missed" // a door has shut whose opening fell into a gap
+	EventOverdue       EventKind = "overdue"
+	EventHeardAgain    EventKind = "heard_again"
+	EventAdded         EventKind = "added"
+	EventRemoved       EventKind = "removed"
+	EventRenamed       EventKind = "renamed"   // Text is the old name
+	EventNewRadio      EventKind = "new_radio" // Text is the old ISSI
 )
 
 // The monitor's own events.
@@ -32,7 +33,8 @@ const (
 	EventClock        EventKind = "clock" // Text is the size of the jump
 	EventSheet        EventKind = "sheet" // Text is the number of sites
 	EventTest         EventKind = "test"
-	EventCallout      EventKind = "callout" // overheard; ISSI is its sender
+	EventUnlisted     EventKind = "unlisted" // sabotage of a stranger that finds no room; Text is its ISSI
+	EventCallout      EventKind = "callout"  // overheard; ISSI is its sender
 )
 
 // Topic is what a recipient of notifications can ask for. The values are stored.
@@ -74,8 +76,8 @@ type Detail struct {
 	Addresses []tetra.Address `json:"addresses,omitempty"`
 }
 
-// Sabotage reports whether the event is a door being opened.
-func (e Event) Sabotage() bool { return e.Kind == EventCode && e.Code == feedback.Sabotage }
+// Sabotage reports whether the event tells of a door that has been opened.
+func (e Event) Sabotage() bool { return e.Code == feedback.Sabotage }
 
 // Trim drops the oldest events past a limit, and sabotage only when nothing else is left to drop.
 func Trim(events []Event, limit int) (kept []Event, dropped int) {

@@ -75,6 +75,7 @@ func (s *State) SetRadio(now Now, kind ProblemKind, detail string, unnoticed tim
 	}
 	if s.raise(i, kind, detail); i < 0 {
 		*gap = Gap{From: now.Wall.Add(-unnoticed)}
+		s.memory.Breaks++
 	}
 	if gap.Cause == "" || gap.Cause == RadioStarting {
 		gap.Cause = kind

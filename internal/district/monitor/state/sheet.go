@@ -42,7 +42,9 @@ func (s *State) TakeSheet(now Now, rows []*plan.Site) {
 		s.leave(*site)
 	}
 	for len(s.strangers) > MaxStrangers {
-		s.dropStranger()
+		if !s.dropStranger() {
+			break
+		}
 	}
 }
 
@@ -147,6 +149,7 @@ func (s *State) merge(stranger *Site, site Site) {
 	site.Alert = site.Alert.with(stranger.Alert)
 	site.Acknowledged, site.LastAlarm = cmp.Or(stranger.Acknowledged, site.Acknowledged), cmp.Or(stranger.LastAlarm, site.LastAlarm)
 	site.LastHeard, site.LastCode = stranger.LastHeard, stranger.LastCode
+	site.DoorKnown = max(site.DoorKnown, stranger.DoorKnown)
 	s.changes.Merged = append(s.changes.Merged, Merge{From: stranger.Key, To: site.Key})
 	s.forget(stranger)
 	s.put(site)

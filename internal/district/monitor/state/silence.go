@@ -50,6 +50,9 @@ func (s *State) start() {
 	case m.Gap.From.IsZero():
 		m.Gap = Gap{From: m.Alive, Cause: Stopped}
 	}
+	if !m.Began.IsZero() {
+		m.Breaks++
+	}
 	s.record(nil, Event{Kind: EventStarted})
 	s.raise(s.radioProblem(), RadioStarting, "")
 }
@@ -94,7 +97,7 @@ func (s *State) endGap(gap Gap) {
 	if long {
 		m.Lapse = Lapse{}
 	}
-	m.LastGap = gap
+	m.LastGap, m.Breaks = gap, m.Breaks+1
 	s.record(nil, Event{At: gap.From, Kind: EventGap, Topic: topicIf(long, TopicMonitor), Detail: Detail{Problem: gap.Cause, Until: gap.To}})
 	for _, before := range s.sheet {
 		site := *before

@@ -132,11 +132,13 @@ func standing(s *Site) (codes []feedback.Code) {
 func TestAFaultIsClosedByItsOwnAllClearAndAllBy57348(t *testing.T) {
 	rapid.Check(t, func(t *rapid.T) {
 		p, open, alert := newPost(t, 2), map[feedback.Code]bool{}, false
+		doorInDoubt := false
 		for _, n := range rapid.SliceOfN(rapid.IntRange(57341, 57366), 1, 40).Draw(t, "codes") {
 			code := feedback.Code(n)
 			switch p.hear(1, code); {
 			case n == 57341:
 				p.restart(time.Second)
+				doorInDoubt = true
 			case n == 57342 && alert:
 				alert = p.Acknowledge(p.at, p.site(1).Key, p.site(1).Alert.Latest, "Huber", "") != nil
 			case n == 57348:
@@ -144,8 +146,10 @@ func TestAFaultIsClosedByItsOwnAllClearAndAllBy57348(t *testing.T) {
 			case n >= 57349 && n <= 57354:
 				open[code], alert = true, alert || n == 57351
 			case n >= 57355 && n <= 57358:
+				alert = alert || n == 57355 && doorInDoubt && !open[57351]
 				delete(open, code-4)
 			}
+			doorInDoubt = doorInDoubt && n != 57348 && n != 57351 && n != 57355
 			s := p.site(1)
 			if got := standing(s); len(got) != len(open) || slices.ContainsFunc(got, func(c feedback.Code) bool { return !open[c] }) || (s.Alert != nil) != alert {
 				t.Fatalf("after %d: %v and %v, want %v and %v", n, got, s.Alert, open, alert)
@@ -295,6 +299,58 @@ func TestStrangersAreBoundedAndTheirSabotageGoesLast(t *testing.T) {
 	s := p.View().Strangers
 	if len(s) != MaxStrangers || len(p.all) != MaxStrangers+1 || s[0].ISSI != 2599 || s[len(s)-1].Alert == nil {
 		t.Errorf("%d strangers, from %+v to %+v", len(s), s[0], s[len(s)-1])
+	}
+}
+
+func TestNoStrangerPushesAnAlertOutOfView(t *testing.T) {
+	p := newPost(t, 2)
+	p.hear(2, 57351)
+	for issi := range MaxStrangers {
+		p.pass(time.Second)
+		p.hear(1000+issi, 57351)
+	}
+	p.news()
+	p.hear(2000, 57348)
+	p.hear(2001, 57351)
+	if news := fmt.Sprint(p.news()); news != "[:unlisted:57351]" {
+		t.Errorf("told: %s", news)
+	}
+	p.rows = p.rows[:1]
+	p.restart(0)
+	s := p.View().Strangers
+	if len(s) != MaxStrangers+1 || slices.ContainsFunc(s, func(s *Site) bool { return s.Alert == nil || s.ISSI >= 2000 }) {
+		t.Fatalf("%d strangers, from %+v to %+v", len(s), s[0], s[len(s)-1])
+	}
+	if err := p.Acknowledge(p.at, s[0].Key, s[0].Alert.Latest, "Huber", ""); err != nil {
+		t.Fatal(err)
+	}
+	if p.hear(2001, 57351); len(p.View().Strangers) != len(s) || len(p.byISSI[2001]) != 1 {
+		t.Error("an acknowledgement has made no room")
+	}
+}
+
+func TestADoorThatOnlyShutsWasOpenedDuringTheGap(t *testing.T) {
+	for name, gap := range map[string]func(*post){
+		"restart":        func(p *post) { p.restart(10 * time.Second) },
+		"cable":          func(p *post) { p.deafFor(10 * time.Second) },
+		"not yet mended": func(p *post) { p.SetRadio(p.at, RadioSilent, "", 0) },
+	} {
+		p := newPost(t, 4)
+		p.hear(1, 57355) // with no gap, it has missed nothing
+		p.hear(2, 57351)
+		p.news()
+		gap(p)
+		p.hear(1, 57352, 57355)
+		p.hear(2, 57355)
+		p.hear(3, 57348, 57355) // another maker's random waits may swap the two
+		p.pass(time.Minute / 2)
+		p.hear(1, 57355)
+		if news := fmt.Sprint(p.news()); news != "[S1:code:57352 S1:opening_missed:57351 S2:code:57355]" {
+			t.Errorf("%s: told %s", name, news)
+		}
+		if s := p.site(1); s.Condition != Sabotaged || s.Alert.Count != 1 || s.Stands(57351) || p.site(2).Alert.Count != 1 || p.site(3).Alert != nil {
+			t.Errorf("%s: %+v", name, s)
+		}
 	}
 }
 

@@ -85,6 +85,8 @@ func Event(l translations.Language, e state.Event) string {
 		text = followed(Problem(l, e.Problem), ": ", e.Text)
 	case state.EventProblemEnded:
 		text = l.Text(id, "problem", Problem(l, e.Problem))
+	case state.EventUnlisted:
+		text = followed(l.Text(id), ": ", e.Text)
 	case state.EventTest:
 		text = followed(l.Text(id), ": ", e.By)
 	case state.EventCallout:

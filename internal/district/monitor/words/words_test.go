@@ -27,7 +27,7 @@ func TestEverythingHasWords(t *testing.T) {
 	for _, r := range drill.Reasons {
 		texts = append(texts, Reason(l, r))
 	}
-	for kind := range strings.FieldsSeq("acknowledged overdue heard_again added removed renamed new_radio started gap problem problem_ended clock sheet test callout") {
+	for kind := range strings.FieldsSeq("opening_missed unlisted acknowledged overdue heard_again added removed renamed new_radio started gap problem problem_ended clock sheet test callout") {
 		texts = append(texts, Event(l, state.Event{Kind: state.EventKind(kind), Detail: state.Detail{Problem: state.DiskLow, Text: "a\nb"}}))
 	}
 	for _, text := range texts {
