@@ -113,8 +113,8 @@ func (w *watched) use(contents [][]byte) bool {
 	return true
 }
 
-// open fails only if there is nothing to fall back on.
-func (f *files) open() (intake, error) {
+// openSettings fails only if there is nothing to fall back on, as does openSheet.
+func (f *files) openSettings() (intake, error) {
 	in := intake{district: f.fixed, problems: map[state.ProblemKind]error{}}
 	f.settings.recall()
 	if f.readSettings(&in); in.settings == nil && f.settings.inUse != nil {
@@ -123,22 +123,26 @@ func (f *files) open() (intake, error) {
 	if in.settings == nil {
 		return in, in.problems[state.SettingsBroken]
 	}
+	return in, nil
+}
+
+func (f *files) openSheet(in *intake) error {
 	if f.fixed != nil {
 		in.problems[state.SheetFaulty] = faultIn(f.fixed)
-		return in, nil
+		return nil
 	}
 	f.sheet.recall()
 	f.faulty = true
 	contents, d, err := f.loadSheet()
 	if (err != nil || faultIn(d) != nil) && f.sheet.inUse != nil {
 		if kept, err := f.parseSheet(f.sheet.inUse); err == nil {
-			f.accept(&in, f.sheet.inUse, kept)
+			f.accept(in, f.sheet.inUse, kept)
 		}
 	}
-	if f.judgeSheet(&in, contents, d, err); in.district == nil {
-		return in, err
+	if f.judgeSheet(in, contents, d, err); in.district == nil {
+		return err
 	}
-	return in, nil
+	return nil
 }
 
 func (f *files) readSettings(in *intake) {

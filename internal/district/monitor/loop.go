@@ -5,6 +5,7 @@ import (
 	"errors"
 	"slices"
 	"strconv"
+	"sync"
 	"time"
 
 	"github.com/sirene/sirene/internal/district/monitor/listener"
@@ -15,7 +16,7 @@ import (
 )
 
 const (
-	newsQueue = 1024
+	newsQueue = 32 << 10 // five minutes of a busy port, which is what systemd allows a start
 	// The network sends each group callout three times.
 	calloutRepeats = 5 * time.Minute
 	maxOverheard   = 256
@@ -29,7 +30,7 @@ type loop struct {
 	signal    int
 	disk      disk
 	overheard []overheard
-	stopRadio func() // nil while it does not listen
+	stopRadio func() // nil until it listens
 
 	keeper
 }
@@ -42,7 +43,7 @@ type overheard struct {
 func (m *Monitor) turn(ctx context.Context) error {
 	second := time.NewTicker(time.Second)
 	defer second.Stop()
-	for m.listen(); ctx.Err() == nil; m.keep() {
+	for ; ctx.Err() == nil; m.keep() {
 		select {
 		case news := <-m.news:
 			m.hear(news)
@@ -73,7 +74,7 @@ func (m *Monitor) listen() {
 	}
 	l := &listener.Listener{Name: m.options.Radio, Open: m.options.Open, Startup: m.settings.Startup, News: m.news}
 	stop := failsafe.Start(l.Run)
-	m.stopRadio = func() { failsafe.Within(2*time.Second, stop) } // a driver may hang in opening its port
+	m.stopRadio = sync.OnceFunc(func() { failsafe.Within(2*time.Second, stop) }) // a driver may hang in opening its port
 }
 
 func (m *Monitor) drainNews() {
@@ -151,7 +152,7 @@ func (m *Monitor) takeUp(in intake) {
 		}
 	}
 	if s := in.settings; s != nil {
-		otherCommands := m.stopRadio != nil && !slices.Equal(s.Startup, m.settings.Startup)
+		otherCommands := !slices.Equal(s.Startup, m.settings.Startup)
 		m.settings, m.state.MaxSilence, m.stale = s, s.MaxSilence, true
 		if otherCommands {
 			m.listen()

@@ -72,7 +72,7 @@ type Counters struct {
 	RadioOpens, Commits, CommitFailures                   uint64
 }
 
-// Open reads the files and the data folder. Snapshot works from then on.
+// Open reads the files and the data folder. Snapshot works from then on. What the radio hears meanwhile waits for Run.
 func Open(o Options) (*Monitor, error) {
 	m := &Monitor{options: o, news: make(chan listener.News, newsQueue), calls: make(chan func()), stopped: make(chan struct{})}
 	m.started, m.counters.Codes = m.clock(), map[feedback.Code]uint64{}
@@ -82,9 +82,14 @@ func Open(o Options) (*Monitor, error) {
 		return nil, err
 	}
 	m.files = newFiles(o, cmp.Or(o.Settings, filepath.Join(o.Data, SettingsName)), m.store.Vault())
-	first, err := m.files.open()
+	first, err := m.files.openSettings()
 	if err != nil {
 		return nil, errors.Join(err, m.store.Close())
+	}
+	m.settings = first.settings
+	m.listen() // a large sheet takes seconds to read, and no siren sends a code twice
+	if err := m.files.openSheet(&first); err != nil {
+		return nil, errors.Join(err, m.Close())
 	}
 	standing := slices.Clone(contents.Memory.Problems)
 	m.state = state.New(m.now(), contents.Memory, contents.Sites)
@@ -115,8 +120,11 @@ func (m *Monitor) Run(ctx context.Context) error {
 	return err
 }
 
-// Close frees the data folder.
-func (m *Monitor) Close() error { return m.store.Close() }
+// Close frees the radio and the data folder.
+func (m *Monitor) Close() error {
+	m.stopRadio()
+	return m.store.Close()
+}
 
 func (m *Monitor) clock() time.Time {
 	if m.options.Clock != nil {

@@ -1,8 +1,12 @@
 package monitor_test
 
 import (
+	"context"
 	"database/sql"
+	"errors"
 	"fmt"
+	"io"
+	"net"
 	"os"
 	"path/filepath"
 	"slices"
@@ -161,8 +165,14 @@ func TestAChangedSheetIsTakenUpAndABrokenOneIsNotEvenAfterARestart(t *testing.T)
 func TestAFirstStartRefusesWhatItCannotUseAndMakesTheBestOfTheRest(t *testing.T) {
 	p := &post{T: t, dir: t.TempDir()}
 	p.write("base.toml", base)
-	if _, err := monitor.Open(p.options()); err == nil || !strings.Contains(err.Error(), sheetName) {
+	o := p.options()
+	near, far := net.Pipe()
+	o.Open = func() (io.ReadWriteCloser, error) { return near, nil }
+	if _, err := monitor.Open(o); err == nil || !strings.Contains(err.Error(), sheetName) {
 		t.Errorf("with no sheet: %v", err)
+	}
+	if _, err := io.WriteString(far, "OK"); err == nil {
+		t.Error("it has kept the radio")
 	}
 	p.write(sheetName, sheet+"Turm;4200103;1111111;achtzig\n")
 	p.Bench = monitortest.StartWith(t, p.options())
@@ -302,4 +312,29 @@ func TestAMonitorThatGetsOnlyTheFaultsBlamesNoSirenForItsSilence(t *testing.T) {
 	if r, err := p.Monitor.WarningDay(t.Context(), "28000", at, 0); err != nil || r.Rows[0].Reason != drill.NotAddressed {
 		t.Errorf("%+v, %v", r, err)
 	}
+}
+
+func TestWhatItHearsDuringItsStartIsKept(t *testing.T) {
+	p := start(t, "")
+	o := p.options()
+	o.Data = t.TempDir()
+	near, far := net.Pipe()
+	o.Open = func() (io.ReadWriteCloser, error) { return near, nil }
+	m, err := monitor.Open(o)
+	p.check(err)
+	p.check(far.SetDeadline(time.Now().Add(30 * time.Second)))
+	_, err = io.WriteString(far, "\r\n+CTSDSR: 13,4200101,0,4100300,0,16\r\nE007\r\n") // returns once it has been read
+	p.check(err)
+
+	ctx, cancel := context.WithTimeout(t.Context(), 30*time.Second)
+	defer cancel()
+	ended := make(chan error)
+	go func() { ended <- m.Run(ctx) }()
+	for ctx.Err() == nil && m.Snapshot().Alerts == 0 {
+		_ = m.Sync(ctx)
+	}
+	if cancel(); m.Snapshot().InOrder[0].Alert == nil {
+		t.Error("a door that opened during the start is not shown")
+	}
+	p.check(errors.Join(<-ended, m.Close()))
 }
