@@ -38,6 +38,9 @@ func (m *Monitor) WarningDay(ctx context.Context, address string, at time.Time, 
 	if evidence.Events, err = m.store.Alarms(ctx, question.From, question.To); err != nil {
 		return nil, err
 	}
+	if evidence.Earlier, err = m.store.Alarms(ctx, question.From.Add(-drill.UsualSpan), question.From); err != nil {
+		return nil, err
+	}
 	if evidence.Gaps, err = m.store.Gaps(ctx, question.From, question.To); err != nil {
 		return nil, err
 	}

@@ -104,6 +104,7 @@ type Evidence struct {
 	Sites, Strangers []*state.Site
 	Monitor          []tetra.ISSI  // the numbers under which it receives
 	Events           []state.Event // replies and callouts, the oldest first
+	Earlier          []state.Event // the same of the UsualSpan before, since a reply to one of those callouts may be still to come
 	Gaps             []state.Gap
 }
 
@@ -138,23 +139,34 @@ func programOf(a plan.Answer) (siren.Program, bool) {
 	return siren.Program{}, false
 }
 
+// traffic is a time's replies by their sites, and its callouts by their addresses.
+type traffic struct {
+	replies  map[state.Key][]state.Event
+	callouts map[tetra.Address][]*state.Event
+}
+
+func sortTraffic(events []state.Event) traffic {
+	t := traffic{map[state.Key][]state.Event{}, map[tetra.Address][]*state.Event{}}
+	for i, event := range events {
+		if event.Kind == state.EventCode {
+			t.replies[event.Site] = append(t.replies[event.Site], event)
+		}
+		for _, a := range event.Addresses {
+			t.callouts[a] = append(t.callouts[a], &events[i])
+		}
+	}
+	return t
+}
+
 // Judge gives each siren its verdict.
 func (q *Question) Judge(e Evidence) *Result {
 	r := &Result{Address: q.address, From: q.From, To: q.To, Running: e.Now.Before(q.To), Counts: map[Verdict]int{}, Gaps: e.Gaps}
-	replies, callouts := map[state.Key][]state.Event{}, map[tetra.Address][]*state.Event{}
-	for i, event := range e.Events {
-		if event.Kind == state.EventCode {
-			replies[event.Site] = append(replies[event.Site], event)
-		}
-		for _, a := range event.Addresses {
-			callouts[a] = append(callouts[a], &e.Events[i])
-		}
-	}
+	during, earlier := sortTraffic(e.Events), sortTraffic(e.Earlier)
 	asked := map[int64]bool{}
 	for _, site := range slices.Concat(e.Sites, e.Strangers) {
-		c := siteCase{Question: q, Evidence: &e, site: site, answers: q.answers[site.Plan], replies: replies[site.Key]}
+		c := siteCase{Question: q, Evidence: &e, site: site, answers: q.answers[site.Plan], replies: during.replies[site.Key]}
 		if len(c.answers) > 0 {
-			c.sortCallouts(callouts)
+			c.sortCallouts(during, earlier)
 			row := c.judge()
 			r.Rows, r.Counts[row.Verdict] = append(r.Rows, row), r.Counts[row.Verdict]+1
 		} else if len(c.replies) > 0 {

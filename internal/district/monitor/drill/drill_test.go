@@ -3,6 +3,7 @@ package drill
 import (
 	"errors"
 	"fmt"
+	"slices"
 	"strings"
 	"testing"
 	"time"
@@ -109,6 +110,27 @@ func TestWhatASirensRepliesProve(t *testing.T) {
 		{"silent other_maker", []state.Event{callout(moWaS, 1, warning)}},
 	} {
 		if got, _ := judge(t, d, "28000", 0, evidence(d, c.events...)); got != c.want {
+			t.Errorf("case %d: %s, want %s", i, got, c.want)
+		}
+	}
+}
+
+func TestAReplyMayBeToACalloutFromJustBefore(t *testing.T) {
+	d := district(t)
+	ours, other := callout(controlRoom, 1, warning), callout(controlRoom, 2, allClear)
+	for i, c := range []struct {
+		want            string
+		earlier, during []state.Event
+	}{
+		{"unknown ambiguous", []state.Event{other}, []state.Event{ours, status(57344)}},
+		{"unknown ambiguous", []state.Event{status(57344), other, status(57346)}, []state.Event{ours, status(57344)}},
+		{"sounded", []state.Event{other}, []state.Event{ours, status(57344), status(57346), status(57344)}},
+		{"sounded", []state.Event{other, status(57344)}, []state.Event{ours, status(57344)}},
+		{"sounded", []state.Event{ours}, []state.Event{status(57344)}}, // the time was typed a little late
+	} {
+		e := evidence(d, slices.Concat(c.earlier, c.during)...)
+		e.Earlier, e.Events = e.Events[:len(c.earlier)], e.Events[len(c.earlier):]
+		if got, _ := judge(t, d, "28000", 0, e); got != c.want {
 			t.Errorf("case %d: %s, want %s", i, got, c.want)
 		}
 	}

@@ -28,18 +28,32 @@ type siteCase struct {
 	ours, rivals []*state.Event
 }
 
-func (c *siteCase) sortCallouts(byAddress map[tetra.Address][]*state.Event) {
+func (c *siteCase) sortCallouts(during, earlier traffic) {
+	_, unanswered := c.calloutsIn(earlier)
+	for _, reply := range earlier.replies[c.site.Key] {
+		if reply.Code != feedback.Stored && len(unanswered) > 0 && unanswered[0].ID < reply.ID {
+			unanswered = unanswered[1:]
+		}
+	}
+	c.ours, c.rivals = c.calloutsIn(during)
+	c.rivals = slices.Concat(unanswered, c.rivals)
+}
+
+func (c *siteCase) calloutsIn(t traffic) (ours, rivals []*state.Event) {
 	reaching := func(answers []plan.Answer) (callouts []*state.Event) {
 		for _, a := range answers {
 			if _, replies := programOf(a); replies {
-				callouts = append(callouts, byAddress[tetra.Address{Group: a.Address.Group, Sub: a.Address.Sub}]...)
+				callouts = append(callouts, t.callouts[tetra.Address{Group: a.Address.Group, Sub: a.Address.Sub}]...)
 			}
 		}
 		slices.SortFunc(callouts, func(a, b *state.Event) int { return cmp.Compare(a.ID, b.ID) })
 		return slices.Compact(callouts)
 	}
-	c.ours = reaching(c.answers)
-	c.rivals = slices.DeleteFunc(reaching(c.site.Plan.Answers()), func(e *state.Event) bool { return slices.Contains(c.ours, e) })
+	if len(t.callouts) == 0 {
+		return nil, nil
+	}
+	ours = reaching(c.answers)
+	return ours, slices.DeleteFunc(reaching(c.site.Plan.Answers()), func(e *state.Event) bool { return slices.Contains(ours, e) })
 }
 
 func (c *siteCase) judge() Row {
