@@ -1,5 +1,5 @@
 // Package radio is a TETRA radio and its control room, as seen from the
-// serial port, with the habits of the awkward ones. Like the core it does no I/O.
+// serial port, with the habits of the awkward ones. Like the core, Radio does no I/O; Live puts it on real time.
 package radio
 
 import (

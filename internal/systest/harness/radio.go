@@ -4,8 +4,6 @@ package harness
 
 import (
 	"fmt"
-	"io"
-	"sync"
 	"time"
 
 	"github.com/sirene/sirene/feedback"
@@ -21,55 +19,17 @@ const (
 
 // Radio is the simulated radio on real time.
 type Radio struct {
+	*simradio.Live
 	Air Timeline[simradio.Transmission]
 
-	began time.Time
-	wake  chan struct{}
-	mu    sync.Mutex // covers the rest
-	sim   simradio.Radio
-	count uint8
+	count uint8 // only within Change
 }
 
 // NewRadio returns a radio that is silent until Speak.
 func NewRadio() *Radio {
-	r := &Radio{began: time.Now(), wake: make(chan struct{}, 1)}
-	r.sim.OnAir = r.Air.Add
+	r := &Radio{}
+	r.Live = simradio.NewLive(r.Air.Add)
 	return r
-}
-
-// Speak writes what the radio says, each thing at its time, until done is closed.
-func (r *Radio) Speak(port io.Writer, done <-chan struct{}) {
-	for {
-		r.mu.Lock()
-		now := time.Since(r.began)
-		reads, wait := r.sim.Read(now), r.sim.Deadline()-now
-		r.mu.Unlock()
-		for _, read := range reads {
-			_, _ = port.Write(read) // an unplugged radio talks to nobody
-		}
-		select {
-		case <-done:
-			return
-		case <-r.wake:
-		case <-time.After(wait):
-		}
-	}
-}
-
-// Change reaches into the radio.
-func (r *Radio) Change(change func(sim *simradio.Radio, now time.Duration)) {
-	r.mu.Lock()
-	defer r.mu.Unlock()
-	change(&r.sim, time.Since(r.began))
-	select {
-	case r.wake <- struct{}{}:
-	default:
-	}
-}
-
-// Hear takes what the cabinet has written.
-func (r *Radio) Hear(data []byte) {
-	r.Change(func(sim *simradio.Radio, now time.Duration) { sim.Write(now, data) })
 }
 
 // Routing waits until the cabinet has told the radio to pass callouts on.

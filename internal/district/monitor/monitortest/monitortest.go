@@ -32,11 +32,9 @@ type Bench struct {
 	options monitor.Options
 	stop    func()
 	ahead   atomic.Int64
-	began   time.Time
-	wake    chan struct{}
+	radio   *radio.Live
 
-	mu        sync.Mutex // covers the rest
-	radio     radio.Radio
+	// Only within Change.
 	line      net.Conn
 	unplugged bool
 }
@@ -50,14 +48,14 @@ func Start(t testing.TB, district *plan.District) *Bench {
 // StartWith supplies the radio and the clock, and a data folder unless one is named.
 func StartWith(t testing.TB, o monitor.Options) *Bench {
 	t.Helper()
-	b := &Bench{t: t, began: time.Now(), wake: make(chan struct{}, 1)}
+	b := &Bench{t: t}
 	if o.Data == "" {
 		o.Data = t.TempDir()
 	}
 	o.Radio, o.Open = "bench", b.open
 	o.Clock = func() time.Time { return time.Now().Add(time.Duration(b.ahead.Load())) }
 	b.options = o
-	b.radio.OnAir = func(sent radio.Transmission) { t.Errorf("the monitor has sent %X to %d", sent.Data, sent.To) }
+	b.radio = radio.NewLive(func(sent radio.Transmission) { t.Errorf("the monitor has sent %X to %d", sent.Data, sent.To) })
 	b.start()
 	t.Cleanup(func() { b.stop() })
 	return b
@@ -176,26 +174,16 @@ func (b *Bench) Plug() {
 }
 
 // Change reaches into the radio.
-func (b *Bench) Change(change func(r *radio.Radio, now time.Duration)) {
-	b.mu.Lock()
-	defer b.mu.Unlock()
-	change(&b.radio, time.Since(b.began))
-	select {
-	case b.wake <- struct{}{}:
-	default:
-	}
-}
+func (b *Bench) Change(change func(r *radio.Radio, now time.Duration)) { b.radio.Change(change) }
 
 func (b *Bench) open() (io.ReadWriteCloser, error) {
-	b.mu.Lock()
-	defer b.mu.Unlock()
-	if b.unplugged {
+	near, far := net.Pipe()
+	var unplugged bool
+	if b.Change(func(*radio.Radio, time.Duration) { unplugged, b.line = b.unplugged, far }); unplugged {
 		return nil, errors.New("port bench is not there")
 	}
-	near, far := net.Pipe()
-	b.line = far
 	closed := make(chan struct{})
-	go b.speak(far, closed)
+	go b.radio.Speak(far, closed)
 	go func() {
 		defer close(closed)
 		for buffer := make([]byte, 256); ; {
@@ -203,26 +191,8 @@ func (b *Bench) open() (io.ReadWriteCloser, error) {
 			if err != nil {
 				return
 			}
-			b.Change(func(r *radio.Radio, now time.Duration) { r.Write(now, buffer[:n]) })
+			b.radio.Hear(buffer[:n])
 		}
 	}()
 	return near, nil
-}
-
-func (b *Bench) speak(line io.Writer, closed <-chan struct{}) {
-	for {
-		b.mu.Lock()
-		now := time.Since(b.began)
-		reads, wait := b.radio.Read(now), b.radio.Deadline()-now
-		b.mu.Unlock()
-		for _, read := range reads {
-			_, _ = line.Write(read) // an unplugged radio talks to nobody
-		}
-		select {
-		case <-closed:
-			return
-		case <-b.wake:
-		case <-time.After(wait):
-		}
-	}
 }
