@@ -101,6 +101,7 @@ type link struct {
 	open       bool
 	answering  bool
 	started    bool
+	recovering bool
 	command    *command
 	unanswered int
 	probeAt    time.Duration
@@ -146,6 +147,9 @@ func (m *Modem) Status() Status {
 
 // Restarts is how often the radio has been seen to restart. It passes nothing on from then until it has been set up again.
 func (m *Modem) Restarts() int { return m.restarts }
+
+// Recovering reports whether the radio has restarted, and is still being set up again and asked for its standing.
+func (m *Modem) Recovering() bool { return m.recovering }
 
 // Advance does one thing that has fallen due, so that an urgent message can be sent between any two commands.
 func (m *Modem) Advance(now time.Duration) []Event {

@@ -81,6 +81,7 @@ func (m *Modem) doChore(now time.Duration) {
 			m.renewAt = min(m.renewAt, now+retryAfter)
 		}
 		m.answers[strings.ToUpper(line)], m.started = r, m.started || len(m.round) == 0
+		m.recovering = m.recovering && len(m.round) > 0
 	})
 }
 
@@ -134,7 +135,7 @@ func (m *Modem) unrouted() string {
 // restarted forgets what the radio has forgotten, and sets it up again at once.
 func (m *Modem) restarted(now time.Duration) {
 	m.failAll("the radio has restarted")
-	m.restarts++
+	m.restarts, m.recovering = m.restarts+1, true
 	for _, route := range m.routes {
 		route.taken = 0
 	}

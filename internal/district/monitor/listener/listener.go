@@ -194,7 +194,7 @@ func (l *Listener) watch(ctx context.Context) {
 		}
 	}
 	status := l.modem.Status()
-	if !status.Started {
+	if !status.Started || l.modem.Recovering() {
 		return
 	}
 	standing := Standing{Signal: status.Signal}

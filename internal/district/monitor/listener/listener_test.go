@@ -5,6 +5,7 @@ import (
 	"errors"
 	"io"
 	"os"
+	"slices"
 	"sync"
 	"testing"
 	"testing/synctest"
@@ -110,7 +111,8 @@ func TestEveryWayOfGoingDeafIsNoticedAndOutlasted(t *testing.T) {
 				}
 				later, _ := b.after(time.Minute)
 				standings = append(standings, later...)
-				if name != "a restart" && standings[len(standings)-1].Problem != c.want {
+				seemedWell := slices.ContainsFunc(standings, func(s Standing) bool { return s.Problem == "" })
+				if name != "a restart" && (seemedWell || standings[len(standings)-1].Problem != c.want) {
 					t.Fatalf("%+v", standings)
 				}
 
