@@ -102,6 +102,7 @@ func (m *Monitor) hear(news listener.News) {
 			m.count(&m.counters.Ignored)
 			return
 		}
+		m.state.Garbled()
 		m.count(&m.counters.Garbled)
 		m.options.Log.Warn().Str("event", "garbled").Msg(n.Cause)
 	}

@@ -102,6 +102,9 @@ func (s *State) Receive(now Now, r Report) Outcome {
 	return outcome
 }
 
+// Garbled takes a message that could not be read, and that may have been anyone's sabotage.
+func (s *State) Garbled() { s.memory.Breaks++ }
+
 func (s *State) apply(site Site, r Report) (repeated bool) {
 	if site.Overdue {
 		s.record(&site, Event{Kind: EventHeardAgain, Topic: topicIf(!site.Silence.Untold, TopicOverdue)})

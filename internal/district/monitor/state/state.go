@@ -28,7 +28,7 @@ type Memory struct {
 	Alive     time.Time     `json:"alive,omitzero"`
 	Gap       Gap           `json:"gap,omitzero"` // the one that has not ended
 	LastGap   Gap           `json:"last_gap,omitzero"`
-	Breaks    int64         `json:"breaks,omitempty"` // goes up when a gap begins, and when it ends
+	Breaks    int64         `json:"breaks,omitempty"` // goes up when a gap begins or ends, and when a message is garbled
 	Problems  []Problem     `json:"problems,omitempty"`
 
 	LastHeard time.Time     `json:"last_heard,omitzero"`

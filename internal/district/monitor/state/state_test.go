@@ -333,6 +333,7 @@ func TestADoorThatOnlyShutsWasOpenedDuringTheGap(t *testing.T) {
 	for name, gap := range map[string]func(*post){
 		"restart":        func(p *post) { p.restart(10 * time.Second) },
 		"cable":          func(p *post) { p.deafFor(10 * time.Second) },
+		"garbled":        func(p *post) { p.Garbled() },
 		"not yet mended": func(p *post) { p.SetRadio(p.at, RadioSilent, "", 0) },
 	} {
 		p := newPost(t, 4)
