@@ -78,17 +78,17 @@ func Event(l translations.Language, e state.Event) string {
 			text = l.Text("monitor.event.receipt", "code", text, "number", *e.Callout)
 		}
 	case state.EventAcknowledged:
-		text = followed(l.Text(id, "by", e.By), ": ", e.Text)
+		text = followed(l.Text(id, "by", e.By), e.Text)
 	case state.EventGap:
 		text = l.Text(id, "until", Time(l, e.Until), "cause", Problem(l, e.Problem))
 	case state.EventProblem:
-		text = followed(Problem(l, e.Problem), ": ", e.Text)
+		text = followed(Problem(l, e.Problem), e.Text)
 	case state.EventProblemEnded:
 		text = l.Text(id, "problem", Problem(l, e.Problem))
 	case state.EventUnlisted:
-		text = followed(l.Text(id), ": ", e.Text)
+		text = followed(l.Text(id), e.Text)
 	case state.EventTest:
-		text = followed(l.Text(id), ": ", e.By)
+		text = followed(l.Text(id), e.By)
 	case state.EventCallout:
 		addresses := make([]string, len(e.Addresses))
 		for i, a := range e.Addresses {
@@ -101,9 +101,9 @@ func Event(l translations.Language, e state.Event) string {
 	return plain.Text(text)
 }
 
-func followed(text, mark, more string) string {
+func followed(text, more string) string {
 	if more == "" {
 		return text
 	}
-	return text + mark + strings.Join(strings.Fields(more), " ")
+	return text + ": " + strings.Join(strings.Fields(more), " ")
 }
