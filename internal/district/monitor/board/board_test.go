@@ -54,6 +54,15 @@ func TestTheWorstComesFirst(t *testing.T) {
 	d.has(d.get("/metrics"), "sirene_alerts 1", `sirene_codes_total{code="57348"} 11`, `sirene_faults{code="57352"} 1`, `sirene_sites{condition="fault"} 2`, "sirene_unknown_issis 1")
 }
 
+func TestAnOpeningThatWasMissedIsShownAsSabotage(t *testing.T) {
+	d := healthyDesk(t, 2)
+	d.Unplug()
+	d.Plug()
+	d.Send(issi(2), feedback.DoorShut)
+	d.has(read(d.get("/sites/2")), "(1) Sabotage", "Die Tür war offen, die Meldung dazu kam nicht an")
+	d.has(d.get("/api/events?site=2"), `"kind":"opening_missed","code":57351`)
+}
+
 func TestAMonitorInTroubleIsNeverGreen(t *testing.T) {
 	d := healthyDesk(t, 2)
 	d.has(d.get("/healthz"), `"ok":true`)

@@ -106,7 +106,7 @@ func (r *request) eventSite(e state.Event) string {
 
 func eventTone(e state.Event) web.Tone {
 	switch e.Kind {
-	case state.EventCode:
+	case state.EventCode, state.EventOpeningMissed, state.EventUnlisted:
 		return codeTone(e.Code)
 	case state.EventOverdue, state.EventGap, state.EventClock:
 		return web.Warning

@@ -103,7 +103,7 @@ func (out samples) ofCounters(c monitor.Counters) {
 	for cause, n := range map[string]uint64{"repeated": c.Repeats, "ignored": c.Ignored, "garbled": c.Garbled} {
 		out.add("messages_unrecorded_total", "Messages from the radio that made no line of history.", float64(n), "cause", cause)
 	}
-	out.add("unknown_issis_dropped_total", "Unknown senders that made room for another.", float64(c.StrangersDropped))
+	out.add("unknown_issis_dropped_total", "How often an unknown sender was dropped or left out for want of room.", float64(c.StrangersDropped))
 	out.add("radio_opens_total", "Times that the radio's port was opened.", float64(c.RadioOpens))
 	out.add("storage_failures_total", "Writes to the database that failed.", float64(c.CommitFailures))
 }
