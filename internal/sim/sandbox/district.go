@@ -90,7 +90,7 @@ func NewDistrict(p *plan.District) *District {
 		if s.Radio != nil {
 			s.Radio.OnAir = func(t radio.Transmission) {
 				if t.To == d.Monitor && site.ISSI != 0 {
-					d.radio.use(func(now time.Duration) { d.radio.radio.Relay(now, site.ISSI, t) })
+					d.radio.Change(func(sim *radio.Radio, now time.Duration) { sim.Relay(now, site.ISSI, t) })
 				}
 			}
 		}
@@ -173,7 +173,7 @@ func (d *District) Alarm(from tetra.ISSI, addresses ...plan.Address) error {
 	for _, a := range addresses {
 		if !overheard[a.Group] {
 			for _, sds := range alarm.Callouts(a.Group) {
-				d.radio.use(func(now time.Duration) { d.radio.radio.Deliver(now, sds) })
+				d.radio.Change(func(sim *radio.Radio, now time.Duration) { sim.Deliver(now, sds) })
 			}
 		}
 		overheard[a.Group] = true

@@ -4,7 +4,6 @@ import (
 	"context"
 	"errors"
 	"slices"
-	"sync"
 	"time"
 
 	"github.com/sirene/sirene/feedback"
@@ -33,69 +32,41 @@ type Sent struct {
 	Code feedback.Code
 }
 
-// tetraRadio puts the simulated radio on a port and on real time.
+// tetraRadio puts the simulated radio on a port.
 type tetraRadio struct {
-	port    *port
-	started time.Time
-	wake    chan struct{}
+	*radio.Live
+	port *port
 
-	mu      sync.Mutex // covers the rest
-	radio   radio.Radio
+	// These are used within Change alone.
 	codes   []Sent
 	number  uint8
 	genuine []tetra.SDS // the last callout that was
 }
 
 func newRadio() *tetraRadio {
-	r := &tetraRadio{started: time.Now(), wake: make(chan struct{}, 1)}
-	r.port = &port{sent: func(data []byte, _ int) {
-		r.use(func(now time.Duration) { r.radio.Write(now, data) })
-	}}
-	r.radio.OnAir = func(t radio.Transmission) {
+	r := &tetraRadio{}
+	r.port = &port{sent: func(data []byte, _ int) { r.Hear(data) }}
+	r.Live = radio.NewLive(func(t radio.Transmission) {
 		if code, ok := t.Code(); ok {
 			r.codes = append(r.codes[max(len(r.codes)+1-keptCodes, 0):], Sent{time.Now(), t.To, feedback.Code(code)})
 		}
-	}
+	})
 	return r
 }
 
-// use runs f with mu held, and then has the radio say what it has to.
-func (r *tetraRadio) use(f func(now time.Duration)) {
-	r.mu.Lock()
-	defer r.mu.Unlock()
-	f(time.Since(r.started))
-	select {
-	case r.wake <- struct{}{}:
-	default:
-	}
-}
+func (r *tetraRadio) run(ctx context.Context) { r.Speak(r, ctx.Done()) }
 
-func (r *tetraRadio) run(ctx context.Context) {
-	due := time.NewTimer(0)
-	defer due.Stop()
-	for {
-		select {
-		case <-ctx.Done():
-			return
-		case <-r.wake:
-		case <-due.C:
-		}
-		r.mu.Lock()
-		now := time.Since(r.started)
-		said := r.radio.Read(now)
-		due.Reset(r.radio.Deadline() - now)
-		r.mu.Unlock()
-		for _, text := range said {
-			r.port.deliver(text)
-		}
-	}
+// Write hands what the radio says to the port's user.
+func (r *tetraRadio) Write(text []byte) (int, error) {
+	r.port.deliver(text)
+	return len(text), nil
 }
 
 // awaitRouting gives a cabinet that has just been configured the time to set its radio up.
 func (r *tetraRadio) awaitRouting() error {
 	for giveUp := time.Now().Add(routingWithin); r.port.isPlugged() && time.Now().Before(giveUp); time.Sleep(pollEvery) {
 		routes := false
-		if r.use(func(time.Duration) { routes = r.radio.Routes() }); routes && r.port.baud() != 0 {
+		if r.Change(func(sim *radio.Radio, _ time.Duration) { routes = sim.Routes() }); routes && r.port.baud() != 0 {
 			return nil
 		}
 	}
@@ -106,9 +77,9 @@ func (r *tetraRadio) deliver(parts []tetra.SDS) error {
 	if err := r.awaitRouting(); err != nil {
 		return err
 	}
-	r.use(func(now time.Duration) {
+	r.Change(func(sim *radio.Radio, now time.Duration) {
 		for _, sds := range parts {
-			r.radio.Deliver(now, sds)
+			sim.Deliver(now, sds)
 		}
 	})
 	return nil
@@ -123,7 +94,7 @@ func (s *Sandbox) Callout(group tetra.GSSI, sub tetra.SubAddress) error {
 		return append(slices.Clone(permitted), firstStranger)[0]
 	})
 	if r := s.machine.radio; err == nil {
-		r.use(func(time.Duration) { r.genuine = parts })
+		r.Change(func(*radio.Radio, time.Duration) { r.genuine = parts })
 	}
 	return err
 }
@@ -144,7 +115,7 @@ func (s *Sandbox) ForgeCallout(group tetra.GSSI, sub tetra.SubAddress) error {
 func (s *Sandbox) ReplayCallout() error {
 	r := s.machine.radio
 	var parts []tetra.SDS
-	if r.use(func(time.Duration) { parts = r.genuine }); parts == nil {
+	if r.Change(func(*radio.Radio, time.Duration) { parts = r.genuine }); parts == nil {
 		return ErrNothingToReplay
 	}
 	return r.deliver(parts)
@@ -156,7 +127,7 @@ func (s *Sandbox) sendCallout(group tetra.GSSI, sub tetra.SubAddress, sender fun
 		return nil, ErrNoTETRA
 	}
 	callout := radio.Callout{Severity: alarmSeverity, SubAddresses: []tetra.SubAddress{sub}, Text: "Sirenenalarm"}
-	r.use(func(time.Duration) {
+	r.Change(func(*radio.Radio, time.Duration) {
 		r.number = r.number%250 + 1
 		callout.Number, callout.Reference = r.number, r.number
 	})

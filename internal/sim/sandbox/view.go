@@ -4,6 +4,7 @@ import (
 	"slices"
 	"time"
 
+	"github.com/sirene/sirene/internal/sim/radio"
 	"github.com/sirene/sirene/internal/summary"
 )
 
@@ -33,6 +34,6 @@ func (s *Sandbox) View() View {
 		Summary: summary.Of(s.config()),
 	}
 	v.Outputs, v.Inputs, v.Sounding = m.look()
-	m.radio.use(func(time.Duration) { v.Codes, v.CanReplayCallout = slices.Clone(m.radio.codes), m.radio.genuine != nil })
+	m.radio.Change(func(*radio.Radio, time.Duration) { v.Codes, v.CanReplayCallout = slices.Clone(m.radio.codes), m.radio.genuine != nil })
 	return v
 }
