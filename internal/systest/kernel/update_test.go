@@ -11,7 +11,7 @@ import (
 	"testing"
 )
 
-var allUpdates = flag.Bool("all-updates", false, "also try more packages that fail, and power cuts at more points of an update")
+var updates = flag.String("updates", "", "a pattern for the cases of an update, of which there are many more than the usual four; . for all")
 
 // The disk is the upper part of the guest's memory, which is a file. So it outlasts QEMU, and the
 // guest's clock does not race on while the host reads or writes. What the guest has only cached is lost.
@@ -73,10 +73,10 @@ func withDisk(t *testing.T, img image) image {
 			run(t, dir, "dpkg-deb", "--root-owner-group", "-Zgzip", "-z1", "--build", name, packages+"/"+name+".deb")
 		}
 	}
-	if makeVariants(variants); *allUpdates {
+	if makeVariants(variants); *updates != "" {
 		makeVariants(moreVariants)
 		run(t, root, "cp", "sirene.deb", "packages/old.deb")
-		check(t, os.WriteFile(root+"/all-updates", nil, 0o644))
+		check(t, os.WriteFile(root+"/updates", []byte(*updates), 0o644))
 	}
 	debs, err := filepath.Glob(packages + "/*.deb")
 	check(t, err)

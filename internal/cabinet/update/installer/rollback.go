@@ -51,10 +51,12 @@ func (in *Installer) finishEarlier(ready func()) error {
 func (in *Installer) rollBack(cause error, ready func()) error {
 	in.progress.Leave, in.progress.Cause = "", brief(cause.Error())
 	// A disk that takes no account is no reason to stay with a version that has failed.
-	failures := []error{in.enter(service.UpdateReturning), in.putBackDaemon()}
+	failures := []error{in.enter(service.UpdateReturning)}
+	hangs := errors.Is(cause, errNewSilent) || errors.Is(cause, errNoStart)
+	failures = append(failures, in.putBackDaemon(hangs))
 	u, _ := in.unit() // if systemd does not tell, restart decides by the reports
 	ready()
-	failures = append(failures, in.restart(u, errors.Is(cause, errNewSilent) || errors.Is(cause, errNoStart)))
+	failures = append(failures, in.restart(u, hangs))
 	if err := errors.Join(failures...); err != nil {
 		fmt.Fprintln(in.Log, err)
 	}
@@ -68,8 +70,11 @@ func (in *Installer) rollBack(cause error, ready func()) error {
 	return in.tidy()
 }
 
-func (in *Installer) putBackDaemon() error {
+func (in *Installer) putBackDaemon(hangs bool) error {
 	_, binaryErr := in.putBack(binaryPath)
+	if hangs { // before the reload, which would take systemd seconds beside a daemon that spins
+		in.kill()
+	}
 	changed, unitErr := in.putBack(unitPath)
 	if changed {
 		_, err := in.Tools.Run("systemctl", "daemon-reload")
@@ -86,8 +91,11 @@ func (in *Installer) restart(u unitState, hangs bool) (err error) {
 		return err
 	case "auto-restart":
 	default:
+		if hangs {
+			break
+		}
 		in.watch.look()
-		if !hangs && in.watch.next(silenceOf(in.watch.latest)) && !in.watch.latest.Left {
+		if in.watch.next(silenceOf(in.watch.latest)) && !in.watch.latest.Left {
 			if in.watch.latest.Instance == in.progress.Asker {
 				return nil
 			}
@@ -97,11 +105,15 @@ func (in *Installer) restart(u unitState, hangs bool) (err error) {
 				return err
 			}
 		}
-		// One that hangs would hold its stop up for ten seconds. The unit's ExecStopPost opens the relays.
-		_, _ = in.Tools.Run("systemctl", "kill", "--signal=KILL", unitName) // there may be no process
+		in.kill()
 	}
 	_, err = in.Tools.Run("systemctl", "restart", unitName)
 	return err
+}
+
+// kill is for a daemon that would hold its stop up for ten seconds. The unit's ExecStopPost opens the relays.
+func (in *Installer) kill() {
+	_, _ = in.Tools.Run("systemctl", "kill", "--signal=KILL", unitName) // there may be no process
 }
 
 func (in *Installer) reinstallOld() error {

@@ -16,6 +16,7 @@ import (
 const (
 	toolWithin      = 10 * time.Minute
 	rehearsalWithin = 30 * time.Second
+	toolNiceness    = 5
 	// With this set, the package's postinst leaves the restart to us.
 	marker = "SIRENE_UPDATING=1"
 )
@@ -56,7 +57,13 @@ func run(within time.Duration, user *syscall.Credential, name string, args []str
 	cmd.Stdout, cmd.Stderr, cmd.WaitDelay = &output, &complaints, time.Second
 	cmd.SysProcAttr = &syscall.SysProcAttr{Credential: user, Setpgid: true}
 	cmd.Cancel = func() error { return syscall.Kill(-cmd.Process.Pid, syscall.SIGKILL) } // with the script that hangs
-	err := cmd.Run()
+	err := cmd.Start()
+	if err == nil {
+		if name != "systemctl" { // all else runs while the daemon alarms, and must leave it the processor
+			_ = syscall.Setpriority(syscall.PRIO_PGRP, cmd.Process.Pid, toolNiceness) // it may have ended already
+		}
+		err = cmd.Wait()
+	}
 	if said := strings.TrimSpace(complaints.String()); err != nil && said != "" {
 		err = fmt.Errorf("%s (%w)", said, err)
 	}

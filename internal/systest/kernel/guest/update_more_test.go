@@ -12,7 +12,7 @@ import (
 	protocol "github.com/sirene/sirene/internal/service"
 )
 
-// These steps run with the flag -all-updates.
+// These steps run with the flag -updates.
 
 func (u updated) moreSteps() []updateStep {
 	steps := []updateStep{

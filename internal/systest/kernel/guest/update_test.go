@@ -8,6 +8,7 @@ import (
 	"fmt"
 	"os"
 	"os/exec"
+	"regexp"
 	"slices"
 	"strconv"
 	"strings"
@@ -54,12 +55,12 @@ func TestUpdate(t *testing.T) {
 		{"a daemon that will not start", u.fails("will-not-start", "has ended at its start", true)},
 	}
 	steps = append(steps, u.powerCut("while dpkg unpacks", "will-not-start", replaced(installed), true)...)
-	if exists("/all-updates") {
-		steps = append(steps, u.moreSteps()...)
-	}
-	steps = append(steps, updateStep{"a good update", u.good})
-	if exists("/all-updates") {
-		steps = append(steps, updateStep{"an older version", u.older})
+	if pattern, err := os.ReadFile("/updates"); err == nil {
+		wanted := regexp.MustCompile(string(pattern))
+		more := slices.Concat(steps[1:], u.moreSteps(), []updateStep{{"a good update", u.good}, {"an older version after a good update", u.older}})
+		steps = append(steps[:1], slices.DeleteFunc(more, func(s updateStep) bool { return !wanted.MatchString(s.name) })...)
+	} else {
+		steps = append(steps, updateStep{"a good update", u.good}, updateStep{"the commissioning record", allAreRecorded})
 	}
 
 	done, _ := os.ReadFile("/steps-begun") // at the first boot, none
@@ -240,7 +241,7 @@ func (u updated) powerCut(when, name string, due func() bool, written bool) []up
 		}
 		harness.Check(t, os.WriteFile("/proc/sysrq-trigger", []byte("b"), 0))
 	}
-	return []updateStep{{"a power cut " + when, cut}, {"after the power cut", func(t *testing.T) { u.isWhole(t, "0.0.1", "version 0.0.2 ") }}}
+	return []updateStep{{"a power cut " + when, cut}, {"after a power cut " + when, func(t *testing.T) { u.isWhole(t, "0.0.1", "version 0.0.2 ") }}}
 }
 
 func (u updated) good(t *testing.T) {
@@ -255,5 +256,8 @@ func (u updated) good(t *testing.T) {
 		t.Fatalf("the alarm during the transfer is off by %v", errs)
 	}
 	u.isWhole(t, "0.0.2", "is installed")
+}
+
+func allAreRecorded(t *testing.T) {
 	says(t, laptop("report", "-"), 0, "Software-Updates", "die Signatur passt nicht", "beim Start abgebrochen", "Stromausfall", "Version 0.0.2 ist anstelle von 0.0.1 installiert")
 }
