@@ -21,7 +21,7 @@ func (u updated) moreSteps() []updateStep {
 		{"a unit with a wrong flag", u.fails("bad-unit", "has ended at its start", true)},
 		{"a daemon that hangs at its start", u.fails("hangs", "has not started in time", true)},
 		{"a daemon that cannot open the radio", u.fails("no-radio", "a fault that the old one had not (radio", false)},
-		{"a daemon that ends after 9 s", u.fails("dies-later", "during its trial", false)},
+		{"a daemon that ends after 9 s", u.fails("dies-later", "has stopped answering", false)},
 		{"a daemon that spoils every file", u.fails("spoils-files", "has ended at its start", true)},
 	}
 	const synced, written = false, true
