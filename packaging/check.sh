@@ -103,6 +103,12 @@ mv "$config" "$config.good"
 check "the package is installed again" in_root --install 0.0.2.deb
 check "no blank configuration takes the place of a lost one" test ! -e "$config"
 mv "$config.good" "$config"
+guard=$root/etc/systemd/system/multi-user.target.wants/sirene-rollback.service
+# drops_guard SCRIPT ARGUMENT...
+drops_guard() { touch "$guard" && DPKG_ROOT=$root "$root/var/lib/dpkg/info/sirene.$1" "${@:2}" && test ! -e "$guard"; }
+SIRENE_UPDATING=1 check "an update over the cable keeps its way back" fails drops_guard postinst configure 0.0.1
+check "an installation on the board ends that" drops_guard postinst configure 0.0.1
+check "so does a removal, before it stops the daemon" drops_guard prerm remove
 check "the package is removed" in_root --remove sirene
 check "the removal keeps them too" kept
 check "the package is purged" in_root --purge sirene

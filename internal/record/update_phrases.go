@@ -48,6 +48,7 @@ var updateCauses = Phrases{
 	{"update-dpkg-unfinished", "an earlier installation on the board is unfinished; {_}"},
 	{"update-no-way-back", "the installed version cannot be saved for the way back: {detail}"},
 	{"update-no-way-back", "the cabinet cannot copy its files for the way back: {detail}"},
+	{"update-overtaken", "somebody has installed or removed sirene on the board meanwhile"},
 	{"update-still-busy", "a program was still running after 15 min"},
 	{"update-old-silent", "the running version has stopped answering"},
 	{"update-installer-silent", "the installer has not started; {_}"},

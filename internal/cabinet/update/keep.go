@@ -122,6 +122,9 @@ func (h Home) restore() (names []string) {
 			}
 			if store.Replace(path, kept, info.Mode().Perm()) == nil {
 				names = append(names, info.Name())
+				if wasSetAside(path) { // or a second rollback, after a power cut, would undo what has been learnt since this one
+					_ = os.Rename(store.AsideName(path, 1), store.AsideName(path, 0))
+				}
 			}
 		}
 	}

@@ -38,6 +38,8 @@ type board struct {
 	steps            int // that the installer has taken
 	cutAt            int // the step at which the power fails; 0 for none
 	touchedWhileBusy bool
+
+	whileRehearsing, whileRepairing func() // may be nil
 }
 
 var (
@@ -104,6 +106,9 @@ func (b *board) start() {
 	case "hangs at once":
 		b.locked(func() { b.state = "start" })
 		return
+	case "forgets":
+		_, err := store.SetAside(b.system.Path(statePath + "/state.json"))
+		b.check(errors.Join(err, store.Save(b.system.Path(statePath+"/state.json"), "afresh")))
 	case "learns, and is ill":
 		b.put(statePath+"/journal/alarms-000001.jsonl", "first\nsecond\n")
 		b.check(store.Save(b.system.Path(statePath+"/state.json"), "learnt"))
@@ -210,7 +215,9 @@ func (b *board) Write(line []byte) (int, error) {
 func (b *board) Sync() { b.step() }
 
 func (b *board) RunAsDaemon(name string, args ...string) (string, error) {
-	b.step()
+	if b.step(); b.whileRehearsing != nil {
+		b.whileRehearsing()
+	}
 	if binary, _ := os.ReadFile(name); string(binary) == "no program" || string(binary) == "strict" && args[0] == "check" {
 		return "", errors.New("exit status 1")
 	}
@@ -265,6 +272,9 @@ func (b *board) dpkg(path string) error {
 	control, err := release.Inspect(deb)
 	b.check(err)
 	binary, _, _ := strings.Cut(string(deb[bytes.LastIndex(deb, []byte("<<<"))+3:]), ">>>")
+	if binary == oldBinary && b.whileRepairing != nil {
+		b.whileRepairing()
+	}
 	b.locked(func() {
 		b.touchedWhileBusy = b.touchedWhileBusy || binary != oldBinary && time.Now().Before(b.busyUntil)
 	})

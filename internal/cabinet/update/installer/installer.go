@@ -28,6 +28,8 @@ const (
 	statePath  = "/var/lib/sirene"
 )
 
+var errOvertaken = errors.New("somebody has installed or removed sirene on the board meanwhile")
+
 // Installer works on one system.
 type Installer struct {
 	System update.System
@@ -81,7 +83,9 @@ func (in *Installer) Install() error {
 	if err := in.prepare(request); err != nil {
 		return errors.Join(in.end(service.UpdateRefused, err), in.tidy())
 	}
-	if err := in.replace(); err != nil {
+	if err := in.replace(); errors.Is(err, errOvertaken) {
+		return errors.Join(in.end(service.UpdateRefused, err), in.tidy())
+	} else if err != nil {
 		return in.rollBack(err, func() {})
 	}
 	if err := in.end(service.UpdateInstalled, nil); err != nil {
@@ -177,5 +181,11 @@ func (in *Installer) replace() error {
 		return err
 	}
 	in.Tools.Sync()
-	return in.try(pace)
+	// The package's scripts take the guard away when somebody runs dpkg on the board, who has the last word.
+	// One that is gone already is the new package's doing, and no reason to spare that.
+	guarded := in.guardStands()
+	if err = in.try(pace); err != nil && guarded && !in.guardStands() {
+		return errOvertaken
+	}
+	return err
 }

@@ -238,3 +238,49 @@ func TestAnInstallerThatNeverStartsEndsTheAttempt(t *testing.T) {
 		b.endsOld("update-refused", "update-installer-silent")
 	})
 }
+
+func TestASecondRollbackKeepsWhatTheOldVersionHasLearntSinceTheFirst(t *testing.T) {
+	onBoard(t, "", func(b *board) {
+		state := b.system.Path(statePath + "/state.json")
+		b.whileRepairing = func() {
+			b.whileRepairing = nil
+			if !strings.Contains(b.read(statePath+"/state.json"), "before") {
+				b.Error("the state that the new version had set aside is not put back")
+			}
+			b.check(store.Save(state, "an alarm"))
+			panic(errPowerCut)
+		}
+		b.install("forgets")
+		b.boot(0)
+		b.endsOld("update-rolled-back", "update-less-healthy")
+		if !strings.Contains(b.read(statePath+"/state.json"), "an alarm") {
+			b.Error("an alarm is forgotten, and could be replayed")
+		}
+	})
+}
+
+func TestAnInstallationOnTheBoardDuringTheTrialStays(t *testing.T) {
+	onBoard(t, "", func(b *board) {
+		time.AfterFunc(15*time.Second, func() { // as dpkg and the package's scripts do
+			b.check(errors.Join(os.Remove(b.system.Path(guardLink)), releases.Record(string(b.system), releases.Control("3.0"))))
+			b.put(binaryPath, "by hand")
+			b.put(unitPath, "by hand unit")
+			b.halt()
+			b.start()
+		})
+		b.install("new")
+		if outcome, why := b.ends("by hand", "3.0"); outcome != "update-refused" || why != "update-overtaken" {
+			b.Error(b.journal)
+		}
+	})
+}
+
+func TestADamagedAccountDoesNotCostTheWayBack(t *testing.T) {
+	onBoard(t, "", func(b *board) {
+		b.whileRehearsing = func() { panic(errPowerCut) }
+		b.install("no program")
+		b.check(os.WriteFile(b.system.ProgressPath(), make([]byte, 200), 0o644))
+		b.boot(0)
+		b.endsOld("update-rolled-back", "update-cut-short")
+	})
+}

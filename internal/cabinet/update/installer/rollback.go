@@ -3,6 +3,8 @@
 package installer
 
 import (
+	"cmp"
+	"crypto/rand"
 	"errors"
 	"fmt"
 	"os"
@@ -11,6 +13,7 @@ import (
 	"github.com/sirene/sirene/internal/cabinet/store"
 	"github.com/sirene/sirene/internal/cabinet/update"
 	"github.com/sirene/sirene/internal/service"
+	"github.com/sirene/sirene/internal/service/release"
 )
 
 var errCutShort = errors.New("the installation was cut short, as by a power cut")
@@ -29,10 +32,12 @@ func (in *Installer) Recover(ready func()) error {
 // finishEarlier may be cut short at any point itself, and is then run again.
 func (in *Installer) finishEarlier(ready func()) error {
 	var found bool
-	in.progress, found, _ = store.Load[update.Progress](in.System.ProgressPath()) // with no account, nothing is known to be wrong
+	in.progress, found, _ = store.Load[update.Progress](in.System.ProgressPath())
 	switch phase := in.progress.Phase; {
-	case !in.guardStands():
-	case !found || phase == service.UpdateInstalled:
+	case !in.guardStands() || phase == service.UpdateInstalled:
+	case !found: // the card has spoilt the account, and only the old version is known to work
+		in.progress.Attempt = service.Attempt{ID: rand.Text(), Old: in.versionOf("old.deb"), New: in.versionOf("new.deb")}
+		return in.rollBack(errCutShort, ready)
 	case in.progress.Untouched():
 		ready()
 		return errors.Join(in.end(service.UpdateRefused, update.ErrRestarted), in.tidy())
@@ -45,6 +50,12 @@ func (in *Installer) finishEarlier(ready func()) error {
 		return in.rollBack(errCutShort, ready)
 	}
 	return in.tidy()
+}
+
+func (in *Installer) versionOf(name string) string {
+	deb, _ := os.ReadFile(in.private(name))
+	control, _ := release.Inspect(deb) // it is only for the journal
+	return cmp.Or(control.Version, "?")
 }
 
 // rollBack brings the old daemon back first, which takes two renames. dpkg, which takes seconds, follows while it alarms.
