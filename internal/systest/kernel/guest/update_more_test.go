@@ -34,7 +34,10 @@ func (u updated) moreSteps() []updateStep {
 		u.powerCut("as dpkg puts the old package back", "will-not-start", both(inPhase(protocol.UpdateReturning, 0), installed+".dpkg-new"), synced),
 		u.powerCut("between the two daemons", "good", inPhase(protocol.UpdateSwitching, 500*time.Millisecond), synced),
 		u.powerCut("during the trial", "good", inPhase(protocol.UpdateOnTrial, 10*time.Second), synced),
-		[]updateStep{{"an installer that is killed", u.installerKilled}})
+		[]updateStep{
+			{"an installer that is killed", u.installerEnds("kill", "--signal=KILL")},
+			{"an installer that is stopped", u.installerEnds("stop")},
+		})
 }
 
 // inPhase holds from some time after the installer has entered a phase.
@@ -61,14 +64,16 @@ func (updated) neverDeaf(f func(*testing.T)) func(*testing.T) {
 	}
 }
 
-func (u updated) installerKilled(t *testing.T) {
-	go func() {
-		for due := inPhase(protocol.UpdateOnTrial, time.Second); !due(); {
-			time.Sleep(100 * time.Millisecond)
-		}
-		_, _ = command("systemctl", "kill", "--signal=KILL", "sirene-update") // the outcome shows whether it has worked
-	}()
-	u.fails("good", "cut short", false)(t)
+func (u updated) installerEnds(order ...string) func(*testing.T) {
+	return func(t *testing.T) {
+		go func() {
+			for due := inPhase(protocol.UpdateOnTrial, time.Second); !due(); {
+				time.Sleep(100 * time.Millisecond)
+			}
+			_, _ = command("systemctl", append(order, "sirene-update")...) // the outcome shows whether it has worked
+		}()
+		u.fails("good", "cut short", false)(t)
+	}
 }
 
 func (u updated) older(t *testing.T) {
