@@ -50,8 +50,8 @@ func (s System) installed() (release.Control, error) {
 func (a *Agent) Status() service.UpdateStatus {
 	status := service.UpdateStatus{Latest: a.latest()}
 	keys, err := a.system.Keys()
-	if err == nil && !a.served {
-		err = errNoInstaller
+	if !a.served { // first, since a key alone would not help
+		err = errors.Join(errNoInstaller, err)
 	}
 	var installed release.Control
 	if err == nil {

@@ -8,6 +8,7 @@ import (
 	"os"
 	"os/exec"
 	"strings"
+	"syscall"
 	"testing"
 	"time"
 
@@ -75,6 +76,15 @@ func TestAnUpdateIsRefusedWithItsCauseBeforeTheTransfer(t *testing.T) {
 	refused("MB free", strings.Replace(good, "100", "4000000000", 1), operator, nil)
 	c.Fails("not confirmed", "service", "update", c.Release("x.deb", releases.Deb(good, nil), operator))
 	refused("trusts no key", good, operator, func(string) error { return os.RemoveAll(c.Path("system/etc/sirene-trust")) })
+}
+
+func TestADaemonStartedByHandSaysThatNothingWouldInstall(t *testing.T) {
+	t.Parallel()
+	c, _ := updatableCabinet(t, harness.Quality{Carries: 921600})
+	c.End(syscall.SIGTERM)
+	c.Env = append(c.Env, "SIRENE_SYSTEM_ROOT=")
+	c.Start()
+	c.Fails("not started by its package's unit", "service", "--yes", "update", c.Release("x.deb", releases.Deb(releases.Control("2.0"), nil), harness.Operator))
 }
 
 func TestAnUpdateWaitsForTheAlarmAndOutlastsTheRestart(t *testing.T) {
