@@ -49,8 +49,8 @@ deb() {
 		LICENSE usr/share/doc/sirene/copyright
 	LIST
 	cp -r --no-preserve=mode docs/. "$root/usr/share/doc/sirene"
-	# Screenshots do not compress, and nobody looks at them on a board.
-	find "$root/usr/share/doc" -name '*.png' -delete
+	# Nobody looks at screenshots and charts on a board, and each byte takes its time on the cable.
+	find "$root/usr/share/doc" \( -name '*.png' -o -name '*.svg' ! -name wiring.svg \) -delete
 
 	local size sums
 	size=$(find "$root" -type f -printf '%s\n' | awk '{ sum += int(($1 + 1023) / 1024) } END { print sum }') # du's depends on the disk
