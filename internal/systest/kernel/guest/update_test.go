@@ -245,6 +245,8 @@ func (u updated) powerCut(when, name string, due func() bool, written bool) []up
 }
 
 func (u updated) good(t *testing.T) {
+	// An earlier case may have left this very package, and then there would be no transfer to alarm during.
+	harness.Check(t, os.RemoveAll(stateDir+"/"+cabinetupdate.StagedFile))
 	now := time.Now()
 	u.radio.Call(longAlarm)
 	u.staysAlert(t, func() {
