@@ -4,6 +4,7 @@
 package daemon
 
 import (
+	"cmp"
 	"context"
 	crand "crypto/rand"
 	"errors"
@@ -56,10 +57,10 @@ type daemon struct {
 	changes  changes
 	service  serviceHealth
 	updates  *update.Agent
-	leave    context.CancelCauseFunc
 
 	// Owned by the control loop.
 	station *station.Station
+	leaving error // why the loop ends, though its context has not
 	devices devices
 	health  map[station.Part]string
 	beat    bool
@@ -115,10 +116,8 @@ func (s Setup) Run(ctx context.Context) error {
 		return err
 	}
 
-	ctx, leave := context.WithCancelCause(ctx)
-	defer leave(nil)
 	d := &daemon{
-		machine: s.Machine, home: home, started: time.Now(), updates: updates, leave: leave,
+		machine: s.Machine, home: home, started: time.Now(), updates: updates,
 		events: make(chan station.Event, eventQueue), errands: make(chan func()), done: make(chan struct{}),
 		logSink: newLogSink(), health: map[station.Part]string{},
 	}
@@ -151,7 +150,7 @@ func (s Setup) Run(ctx context.Context) error {
 
 	d.devices.board.Close()
 	close(d.done)
-	d.note(record.Stop, context.Cause(ctx).Error())
+	d.note(record.Stop, cmp.Or(d.leaving, context.Cause(ctx)).Error())
 	d.disk.saveState(d.station.Save(d.now()))
 	d.devices.stopAll()
 	failsafe.Within(flushWithin, func() { _, _, _ = home.offConfirmed() }) // "sirene off" follows, and tells of a failure

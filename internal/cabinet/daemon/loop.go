@@ -20,7 +20,7 @@ func (d *daemon) loop(ctx context.Context) {
 	due := time.NewTimer(0)
 	d.pulse()
 	d.log.Info().Msg("ready")
-	for ctx.Err() == nil { // before the select, so that no program begins once the daemon is leaving
+	for d.leaving == nil {
 		select {
 		case <-ctx.Done():
 			return

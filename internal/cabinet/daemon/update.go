@@ -29,7 +29,7 @@ func (d *daemon) NoteUpdate(cause string) (noted bool) {
 }
 
 func (d *daemon) LeaveIfIdle() bool {
-	return d.applyIfIdle(station.Tick{}, func() error { d.leave(errLeaving); return nil }) == nil
+	return d.applyIfIdle(station.Tick{}, func() error { d.leaving = errLeaving; return nil }) == nil
 }
 
 func (d *daemon) WhileSteady(f func() error) error {
