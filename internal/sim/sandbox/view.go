@@ -34,6 +34,8 @@ func (s *Sandbox) View() View {
 		Summary: summary.Of(s.config()),
 	}
 	v.Outputs, v.Inputs, v.Sounding = m.look()
-	m.radio.Change(func(*radio.Radio, time.Duration) { v.Codes, v.CanReplayCallout = slices.Clone(m.radio.codes), m.radio.genuine != nil })
+	m.radio.Change(func(*radio.Radio, time.Duration) {
+		v.Codes, v.CanReplayCallout = slices.Clone(m.radio.codes), m.radio.genuine != nil
+	})
 	return v
 }
