@@ -82,6 +82,7 @@ var cabinetCauses = Phrases{
 	{"wrong-lock-word", "bad command (a lock command without this cabinet's lock word)"},
 
 	// TETRA messages that start nothing
+	{"overtaken", "the opposite signal has been ordered since"},
 	{"no-sender", "the radio named no sender"},
 	{"sender-not-permitted", "the sender is not permitted"},
 	{"other-network", "the sender is in network {network}"},

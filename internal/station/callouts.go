@@ -54,12 +54,24 @@ func (s *Station) receive(m pei.Message) {
 		}
 		o := openOrder{Source: calloutSource + "/" + strings.Join(subs, "+"), Program: match.Program, Callout: c}
 		if slices.ContainsFunc(s.cfg.Siren.Programs, func(p siren.Program) bool { return p.Name == o.Program }) {
-			s.order(o, siren.TETRA, "", codes...)
+			s.orderByCallout(o, sds.To, codes)
 		} else {
 			s.act(o)
 		}
 		s.out.SaveState = true
 	}
+}
+
+func (s *Station) orderByCallout(o openOrder, group tetra.GSSI, codes []siren.Code) {
+	first, heardBefore := s.firstCopy(o, group)
+	if first.Overtaken {
+		// The time for repeats counts from the first copy, and this one must not begin it anew.
+		s.radio.checker.Forget(o.Callout.From, o.Callout.Number, o.Callout.Subs)
+		s.noteThrottled("overtaken", record.Record{Event: record.Ignored, Source: o.Source, Program: o.Program, Cause: overtakenCause})
+		return
+	}
+	o.second, o.firstHeard = heardBefore, first.heardAt
+	s.order(o, siren.TETRA, "", codes...)
 }
 
 // act carries out an order that names an action in place of a program.

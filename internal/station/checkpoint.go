@@ -41,7 +41,7 @@ func (s *Station) planCheckpoint() {
 
 // nextEndOfWait covers all that a restart takes up with its age.
 func (s *Station) nextEndOfWait() time.Duration {
-	end := min(s.off.until, s.off.radioUntil, s.unfinishedDeadline())
+	end := min(s.off.until, s.off.radioUntil, s.unfinishedDeadline(), s.signalCallsDeadline())
 	for _, l := range s.engine.Lockouts(s.now) {
 		end = min(end, s.now+s.cfg.Siren.Lockout-l.Age)
 	}

@@ -2,6 +2,7 @@ package station
 
 import (
 	"slices"
+	"time"
 
 	"github.com/sirene/sirene/feedback"
 	"github.com/sirene/sirene/internal/record"
@@ -26,9 +27,10 @@ type openOrder struct {
 	Callout *callout `json:"callout,omitempty"`
 
 	ticket      siren.Ticket
-	message     uint64 // the fingerprint of an encrypted call
-	second      bool   // it is that call's second start
-	fired       bool   // and not cut short since
+	message     uint64        // the fingerprint of an encrypted call
+	second      bool          // it is the network's repeat of an alarm that was cut short
+	firstHeard  time.Duration // of that alarm
+	fired       bool          // and not cut short since
 	lostToBoard bool
 }
 
@@ -61,7 +63,7 @@ func (s *Station) order(o openOrder, path siren.Path, detail string, codes ...si
 	// A refusal is one record among the refusals, so that repeats cannot push alarms out.
 	if !slices.ContainsFunc(effects, isRefusal) {
 		s.note(record.Record{Event: record.Call, Source: o.Source, Program: o.Program, Cause: detail})
-		s.dropUnfinished(func(u unfinished) bool { return !o.second && u.overtakenBy(o.Program) })
+		s.overtake(o)
 	}
 	s.obey(effects)
 }

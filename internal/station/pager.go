@@ -48,8 +48,8 @@ func (e Paged) apply(s *Station) {
 		}
 		order(openOrder{Source: source, Program: v.Program, message: v.ID}, v.Detail)
 	case pocsag.Refused:
-		if program, ok := s.secondStart(e.Call.Address, v); ok {
-			order(openOrder{Source: source, Program: program, second: true}, "the repeat of an alarm that was cut short")
+		if first, ok := s.secondStart(e.Call.Address, v); ok {
+			order(openOrder{Source: source, Program: first.Program, second: true, firstHeard: first.heardAt}, "the repeat of an alarm that was cut short")
 		} else {
 			s.refuseCall(source, v)
 		}

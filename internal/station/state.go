@@ -30,6 +30,8 @@ type State struct {
 	Unfinished map[uint64]time.Duration `json:"unfinished_ns,omitempty"` // the age of each in Memory
 	Unsaved    time.Duration            `json:"unsaved_ns,omitempty"`    // the longest that the cabinet can have run after At
 	ByChip     bool                     `json:"by_chip,omitempty"`       // a clock chip vouched for At
+
+	SignalCalls []signalCall `json:"signal_calls,omitempty"`
 }
 
 // Save returns a copy of the state, which another goroutine may keep.
@@ -46,6 +48,8 @@ func (s *Station) Save(now Now) State {
 		LastAlarm:  s.orders.lastAlarm,
 		Unfinished: s.unfinishedAges(now.Mono),
 		ByChip:     s.clock.byChip,
+
+		SignalCalls: s.saveSignalCalls(now.Mono),
 	}
 	if s.checkpoint.forWait {
 		state.Unsaved = max(s.checkpoint.at-now.Mono, 0)
@@ -92,6 +96,10 @@ func (state State) agedTo(wall time.Time) State {
 	}
 	for i := range state.Outbox {
 		state.Outbox[i].Age += down
+	}
+	state.SignalCalls = slices.Clone(state.SignalCalls)
+	for i := range state.SignalCalls {
+		state.SignalCalls[i].Age += down
 	}
 	state.Off.Left, state.Off.RadioLeft = state.Off.Left-down, state.Off.RadioLeft-down
 	return state

@@ -39,9 +39,10 @@ type Station struct {
 	off      switchOff
 	throttle throttle
 
-	unfinished []unfinished
-	checkpoint checkpoint
-	selfTestAt time.Duration
+	unfinished  []unfinished
+	signalCalls []signalCall // oldest first
+	checkpoint  checkpoint
+	selfTestAt  time.Duration
 }
 
 // New returns a station that takes up what an earlier one saved. The first Handle returns the effects of starting.
@@ -71,6 +72,7 @@ func New(now Now, cfg *config.Config, random *rand.Rand, saved State, memory Mem
 	}
 	s.restoreOrders(saved)
 	s.restoreUnfinished(memory.Unfinished, saved.Unfinished)
+	s.restoreSignalCalls(saved.SignalCalls)
 	s.restoreLock(memory.Lock)
 	// What this start takes off the waits must reach the disk, or each restart would begin them anew.
 	s.out.SaveState = s.out.SaveState || s.nextEndOfWait() != deadline.Never
@@ -124,7 +126,7 @@ func (s *Station) Handle(now Now, e Event) Effects {
 // Deadline is when the station must next get a Tick.
 func (s *Station) Deadline() time.Duration {
 	due := min(s.engine.Deadline(), s.watch.deadline(), s.off.until, s.off.radioUntil, s.throttle.deadline(), s.selfTestAt)
-	due = min(due, s.unfinishedDeadline(), s.checkpoint.at)
+	due = min(due, s.unfinishedDeadline(), s.signalCallsDeadline(), s.checkpoint.at)
 	if s.radio != nil {
 		due = min(due, s.radio.deadline())
 	}
@@ -141,6 +143,7 @@ func (s *Station) advance() {
 	s.endSwitchOffIfDue()
 	s.enforceBar()
 	s.expireUnfinished()
+	s.expireSignalCalls()
 	s.engine.SetFaulty(s.watch.sirenFaulty())
 	s.advanceEngine()
 	s.advanceWatch()

@@ -81,18 +81,20 @@ func (s *Station) beginAlarm(a pocsag.Address, v pocsag.Verdict) {
 	})
 }
 
-// secondStart returns the program that a message which has been seen may start once more.
-func (s *Station) secondStart(a pocsag.Address, v pocsag.Verdict) (program string, ok bool) {
+// secondStart returns the alarm that a message which has been seen may start once more.
+func (s *Station) secondStart(a pocsag.Address, v pocsag.Verdict) (first unfinished, ok bool) {
 	i := slices.IndexFunc(s.unfinished, func(u unfinished) bool {
 		return u.cutShort && u.ID == v.ID && u.RIC == a.RIC && u.Function == a.Function && (!u.Redone || s.now-u.heardAt <= networkRepeatsFor)
 	})
 	window := s.cfg.POCSAG.Calls.Window
 	if i < 0 || s.boardLost() || window > 0 && s.clock.proven() && v.Sent.Sub(s.clock.now()).Abs() > window {
-		return "", false
+		return unfinished{}, false
 	}
-	program, earlier := s.unfinished[i].Program, slices.Clone(s.unfinished[:i])
-	s.dropUnfinished(func(u unfinished) bool { return u.ID == v.ID || u.overtakenBy(program) && slices.Contains(earlier, u) })
-	return program, true
+	first, earlier := s.unfinished[i], slices.Clone(s.unfinished[:i])
+	s.dropUnfinished(func(u unfinished) bool {
+		return u.ID == v.ID || u.overtakenBy(first.Program) && slices.Contains(earlier, u)
+	})
+	return first, true
 }
 
 // overtakenBy keeps a repeat from sounding a warning after its all-clear, or the reverse.

@@ -26,6 +26,7 @@ func (w *world) callout() {
 	w.numbers[from]++
 	c := simradio.Callout{Number: w.numbers[from], SubAddresses: w.listWith(tetra.SubAddress(sub))}
 	var last *order
+	sentAt := w.Now()
 	sendCopy := func() {
 		w.tell("callout %d from %d for %d", c.Number, from, sub)
 		if !w.send(from, group, c) {
@@ -33,13 +34,17 @@ func (w *world) callout() {
 		}
 		o := order{
 			program: signals[(sub-subBase)/2].name, source: fmt.Sprintf("callout %d from %d to %d/%d", c.Number, from, group, sub),
-			path: siren.TETRA, code: fmt.Sprint("sub-address ", sub), callout: &calloutID{from, c.Number},
+			path: siren.TETRA, code: fmt.Sprint("sub-address ", sub), callout: &calloutID{from, c.Number}, repeat: last != nil,
 		}
+		// The cabinet may take the repeat window for past.
+		mayBeForgotten := w.check.clockDoubtful && w.check.bootAt > sentAt
 		switch {
 		case last == nil:
+		case last.interrupted && !mayBeForgotten && w.check.lastCallout[opposites[o.program]] > last.interruptedAt:
+			return // it must not sound after its opposite
 		case last.interrupted: // the repeat is the remedy
-			o.optional = w.check.boardLost || last.unsure
-		case w.check.clockDoubtful && w.check.bootAt > last.at: // the cabinet may take the repeat window for past
+			o.optional = w.check.boardLost || last.unsure || w.check.oppositeOrdered(o.program, sentAt)
+		case mayBeForgotten && w.check.bootAt > last.at:
 			o.optional = true
 		default:
 			return

@@ -37,7 +37,7 @@ type switchedOff struct{ at, until, untilUptime time.Duration }
 func newChecker(now func() time.Duration, s siren.Settings) *checker {
 	return &checker{
 		now: now, lockout: s.Lockout, queue: s.Queue, relays: newRelays(), reports: newReports(),
-		ledger: ledger{lastOrdered: map[string]time.Duration{}, lastFired: map[string]time.Duration{}},
+		ledger: ledger{lastCallout: map[string]time.Duration{}, lastOrdered: map[string]time.Duration{}, lastFired: map[string]time.Duration{}},
 	}
 }
 

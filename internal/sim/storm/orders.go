@@ -19,6 +19,7 @@ const (
 type ledger struct {
 	orders                 []*order                 // that have not ended
 	newest                 *order                   // that the cabinet has taken
+	lastCallout            map[string]time.Duration // by program: when the cabinet has last taken a callout's first copy
 	lastOrdered, lastFired map[string]time.Duration // by program; the second is when that run ends
 }
 
@@ -36,20 +37,29 @@ type order struct {
 	path            siren.Path
 	code            string // what its lockout applies to; none for a button
 	callout         *calloutID
+	repeat          bool // of a callout
 	optional        bool // the cabinet may also pass it over
 	at              time.Duration
 
-	stage       stage
-	merged      bool
-	run         *run
-	interrupted bool // a restart or a failed board has kept it from running to its end
-	unsure      bool // or it may not: the siren was perhaps switched off anyway, or it has merged with a finished run
+	stage         stage
+	merged        bool
+	run           *run
+	interrupted   bool // a restart or a failed board has kept it from running to its end
+	interruptedAt time.Duration
+	unsure        bool // or it may not: the siren was perhaps switched off anyway, or it has merged with a finished run
 }
 
 func (c *checker) ordered(o order) *order {
 	o.at, c.lastOrdered[o.program] = c.now(), c.now()
 	c.orders = append(c.orders, &o)
 	return &o
+}
+
+var opposites = map[string]string{"warnung": "entwarnung", "entwarnung": "warnung"}
+
+func (c *checker) oppositeOrdered(program string, since time.Duration) bool {
+	at, ordered := c.lastOrdered[opposites[program]]
+	return ordered && at >= since
 }
 
 // find returns the oldest order that a record can be about.
@@ -71,6 +81,9 @@ func (c *checker) onRecord(rec record.Record) {
 			return
 		}
 		c.newest.stage, c.newest.at = waiting, c.now()
+		if c.newest.callout != nil && !c.newest.repeat {
+			c.lastCallout[rec.Program] = c.now()
+		}
 	case record.Merged:
 		if c.newest != nil {
 			c.newest.merged = true
@@ -173,7 +186,7 @@ func (c *checker) notFired(rec record.Record) {
 		c.fail("%s is said not to have fired, and is no open order", rec.Source)
 		return
 	case strings.Contains(rec.Cause, "board") && c.boardLost:
-		o.interrupted, o.unsure = true, c.mayBeOff()
+		o.interrupted, o.interruptedAt, o.unsure = true, c.now(), c.mayBeOff()
 	case strings.Contains(rec.Cause, "switched off") && c.mayBeOff():
 	case strings.Contains(rec.Cause, "stopped by") && c.stoppedAt == c.now():
 	case strings.Contains(rec.Cause, "10 min") && (o.merged || c.now()-o.at >= longestStored):
@@ -196,7 +209,7 @@ func (c *checker) cutShort(rec record.Record) {
 func (c *checker) interruptOrders() {
 	for _, o := range c.orders {
 		if o.stage == waiting || o.stage == sounding && o.run.ending == barred {
-			o.interrupted = true
+			o.interrupted, o.interruptedAt = true, c.now()
 			if c.owe(o, notFired); o.unsure && o.callout != nil {
 				c.replies[*o.callout].settle(notFired)
 			}

@@ -112,9 +112,7 @@ func (w *world) overtaken(m *message) bool {
 			return true
 		}
 	}
-	opposite := map[string]string{"warnung": "entwarnung", "entwarnung": "warnung"}[m.order.program]
-	at, ordered := w.check.lastOrdered[opposite]
-	return ordered && at >= m.order.at
+	return w.check.oppositeOrdered(m.order.program, m.order.at)
 }
 
 func (w *world) forgedPage() {
