@@ -178,13 +178,13 @@ func (r *rowReader) readRow(s *Site, row sheet.Row) {
 		r.add(Error, "row_overflows", s, place{row: row.Number})
 		return
 	}
-	for _, columns := range append(r.at[:latitudeColumn:latitudeColumn], r.at[settingsColumn], r.settings) {
-		for _, c := range cellsAt(row, columns) {
-			if slices.Contains(spreadsheetErrors, c.text) {
-				r.add(Error, "formula_failed", s, c.place)
-				return
-			}
-		}
+	deciding := cellsAt(row, slices.Concat(slices.Concat(r.at[:latitudeColumn]...), r.at[settingsColumn], r.settings))
+	if i := slices.IndexFunc(deciding, func(c cell) bool { return slices.Contains(spreadsheetErrors, c.text) }); i >= 0 {
+		r.add(Error, "formula_failed", s, deciding[i].place)
+		return
+	}
+	if i := slices.IndexFunc(deciding, func(c cell) bool { return slices.Contains(row.Struck, c.column-1) }); i >= 0 {
+		r.add(Warning, "struck_through", s, deciding[i].place)
 	}
 	r.readISSI(s, r.cell(row, issiColumn))
 	r.readGroup(s, r.cell(row, gssiColumn), r.cells(row, loopsColumn), r.cells(row, subsColumn))

@@ -67,3 +67,27 @@ func TestThuringiasGroupsByTheirNames(t *testing.T) {
 		}
 	}
 }
+
+func TestTextThatIsStruckThroughIsWarnedOfOnceARow(t *testing.T) {
+	book := excelize.NewFile()
+	for i, row := range [][]any{
+		{"Standort", "GSSI", "Schleifen", "Breite", "Länge"},
+		{"Turm", 1111111, 28818}, {"Mast", 1111111}, {"Hof", 1111111}, {"Dach", 1111111, 28818, 49.4, 11.3},
+	} {
+		if err := book.SetSheetRow("Sheet1", fmt.Sprint("A", i+1), &row); err != nil {
+			t.Fatal(err)
+		}
+	}
+	twoLoops := func(second excelize.Font) []excelize.RichTextRun {
+		return []excelize.RichTextRun{{Text: "28 818; "}, {Text: "28 819", Font: &second}}
+	}
+	struck, err := book.NewStyle(&excelize.Style{Font: &excelize.Font{Strike: true}})
+	var saved strings.Builder
+	if err := errors.Join(err, book.SetCellStyle("Sheet1", "A2", "E2", struck), book.SetCellStyle("Sheet1", "D5", "E5", struck),
+		book.SetCellRichText("Sheet1", "C3", twoLoops(excelize.Font{Strike: true})), book.SetCellRichText("Sheet1", "C4", twoLoops(excelize.Font{Bold: true})),
+		book.Write(&saved)); err != nil {
+		t.Fatal(err)
+	}
+	want(t, brief(t, parse(t, file("t.xlsx", saved.String()), file("base.toml", tetraBase), "").Findings),
+		"warning struck_through A2 Turm", "warning struck_through C3 Mast")
+}

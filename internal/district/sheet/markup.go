@@ -7,7 +7,6 @@ import (
 	"io"
 	"io/fs"
 	"path"
-	"regexp"
 	"slices"
 	"strconv"
 	"strings"
@@ -20,12 +19,14 @@ const (
 	relationsPart = "xl/_rels/workbook.xml.rels"
 )
 
-// markup mends a tab's rows by what the library's stream of values leaves out: merged cells, hidden rows, dates, and formulas
-// without a result. The library's own list of merged cells takes time that grows with their square.
+// markup mends a tab's rows by what the library's stream of values leaves out: merged cells, hidden rows, dates, text
+// that is struck through, and formulas without a result.
+// The library's own list of merged cells takes time that grows with their square.
 type markup struct {
 	rows   []Row
-	dates  dateStyles
-	filled int // the work so far, in cells
+	styles styles
+	struck map[int]bool // among the shared texts
+	filled int          // the work so far, in cells
 
 	row, column int // of the open cell, from 1
 	cell        openCell
@@ -35,6 +36,7 @@ type markup struct {
 type openCell struct {
 	kind, style          string
 	hasFormula, hasValue bool
+	struck               bool // in part
 }
 
 // applyMarkup also notices a tab whose XML breaks off, which the library takes for its end.
@@ -44,7 +46,11 @@ func applyMarkup(rows []Row, book *excelize.File, archive fs.FS, tab string) err
 		return err
 	}
 	defer func() { _ = part.Close() }()
-	decoder, m := xml.NewDecoder(part), markup{rows: rows, dates: dateStyles{book, map[string]bool{}}}
+	struck, err := struckTexts(archive)
+	if err != nil {
+		return err
+	}
+	decoder, m := xml.NewDecoder(part), markup{rows: rows, styles: styles{book, map[string]look{}}, struck: struck}
 	for m.filled <= maxCells {
 		token, err := decoder.Token()
 		if errors.Is(err, io.EOF) {
@@ -56,7 +62,9 @@ func applyMarkup(rows []Row, book *excelize.File, archive fs.FS, tab string) err
 		case xml.StartElement:
 			m.open(t)
 		case xml.CharData:
-			m.cell.hasValue = m.cell.hasValue || m.inValue
+			if m.inValue {
+				m.takeValue(t)
+			}
 		case xml.EndElement:
 			if m.inValue = false; t.Name.Local == "c" {
 				m.closeCell()
@@ -90,50 +98,40 @@ func (m *markup) open(e xml.StartElement) {
 		m.cell.hasFormula = true
 	case "v":
 		m.inValue = true
+	case "strike":
+		m.cell.struck = m.cell.struck || strikes(e)
 	case "mergeCell":
 		m.filled += fillDown(m.rows, attribute(e, "ref"))
 	}
 }
 
+func (m *markup) takeValue(text []byte) {
+	if m.cell.hasValue = true; m.cell.kind == "s" && len(m.struck) > 0 {
+		index, _ := strconv.Atoi(string(text))
+		m.cell.struck = m.struck[index]
+	}
+}
+
 func (m *markup) closeCell() {
 	i, found := findRow(m.rows, m.row)
-	if !found || m.cell.kind != "n" || m.column > MaxColumns {
+	if !found || m.column > MaxColumns {
 		return
 	}
-	switch row := &m.rows[i]; {
+	row, style := &m.rows[i], m.styles.of(m.cell.style)
+	if (style.struck || m.cell.struck) && !slices.Contains(row.Struck, m.column-1) {
+		row.Struck = append(row.Struck, m.column-1)
+	}
+	switch {
+	case m.cell.kind != "n":
 	case m.cell.hasFormula && !m.cell.hasValue:
 		m.filled += row.set(m.column-1, NotCalculated)
-	case m.cell.hasValue && m.dates.has(m.cell.style):
+	case m.cell.hasValue && style.date:
 		// The days from 1927 to 2173 are numbers of five digits, and would pass for loops.
 		days, _ := strconv.ParseFloat(row.Cell(m.column-1), 64)
 		if day, err := excelize.ExcelDateToTime(days, false); err == nil {
 			m.filled += row.set(m.column-1, day.Format("02.01.2006"))
 		}
 	}
-}
-
-// dateStyles knows which of a workbook's styles show a number as a date or a time.
-type dateStyles struct {
-	book  *excelize.File
-	known map[string]bool
-}
-
-// formatLiteral is what a number format shows as it stands, and its colours and conditions.
-var formatLiteral = regexp.MustCompile(`"[^"]*"|[\\_*].|\[[^\]]*\]`)
-
-func (d dateStyles) has(id string) bool {
-	is, seen := d.known[id]
-	if seen {
-		return is
-	}
-	n, _ := strconv.Atoi(id) // none is the first
-	if style, err := d.book.GetStyle(n); err == nil && style.CustomNumFmt != nil {
-		is = strings.ContainsAny(formatLiteral.ReplaceAllString(*style.CustomNumFmt, ""), "yYmMhH")
-	} else if err == nil {
-		is = style.NumFmt >= 14 && style.NumFmt <= 22 || style.NumFmt >= 45 && style.NumFmt <= 47 // ECMA-376, 18.8.30
-	}
-	d.known[id] = is
-	return is
 }
 
 func findRow(rows []Row, number int) (index int, found bool) {

@@ -48,8 +48,9 @@ func (e Error) Error() string { return fmt.Sprintf("%s in row %d", e.Fault, e.Ro
 type Row struct {
 	Number int // as the spreadsheet shows it
 	Cells  []string
-	Hidden bool // by hand or by a filter
-	fields int  // with the empty ones at its end
+	Hidden bool  // by hand or by a filter
+	Struck []int // the columns whose text is struck through, wholly or in part
+	fields int   // with the empty ones at its end
 }
 
 // Cell returns the text in a column, counted from 0.
