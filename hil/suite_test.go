@@ -29,10 +29,14 @@ func suite(t *testing.T) []*scenario.Scenario {
 
 // Several seeds, so that no scenario passes by the luck of its random waits.
 func TestSuite(t *testing.T) {
+	seeds := uint64(5)
+	if testing.Short() {
+		seeds = 1
+	}
 	for _, s := range suite(t) {
 		t.Run(strings.TrimSuffix(s.Name, ".scn"), func(t *testing.T) {
 			t.Parallel()
-			for seed := range uint64(5) {
+			for seed := range seeds {
 				if r := target.Seeded(seed).RunOne(t.Context(), s); r.Verdict() != "ok" {
 					t.Fatalf("with seed %d:\n%v", seed, report.Text(r))
 				}
