@@ -49,6 +49,7 @@ var cabinetCauses = Phrases{
 	{"stopped", "stopped by {who}"},
 	{"restarted", "the cabinet was restarted"},
 	{"board-unavailable", "the board is out of reach"},
+	{"output-unavailable", "the line of output {output} cannot be used"},
 	{"not-confirmed", "the confirm input did not follow within 2 s"},
 	{"siren-faulty", "the contact has closed, but the siren reports a fault"},
 	{"test-while-busy", "a program or its pause is running; wait for its end, or stop it"},

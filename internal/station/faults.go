@@ -16,6 +16,7 @@ type faults struct {
 	standing  map[string]string // the cause of each, by name
 	raised    []feedback.Code   // codes that have not been taken back
 	health    map[Part]string
+	lacking   []string // outputs without a line
 	staleCall string
 	owed      bool // something has been amiss since the last 57348
 	lampOn    bool
@@ -51,6 +52,9 @@ func (e Health) apply(s *Station) {
 		s.forgetLevels()
 	} else if e.Part == PartBoard && s.faults.health[PartBoard] != "" {
 		s.watch.levelsDue = s.now + levelsWithin
+	}
+	if e.Part == PartPins {
+		s.faults.lacking = e.Outputs
 	}
 	s.faults.health[e.Part] = e.Failure
 }

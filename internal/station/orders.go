@@ -59,13 +59,23 @@ func (s *Station) order(o openOrder, path siren.Path, detail string, codes ...si
 	s.orders.last++
 	o.ticket = s.orders.last
 	s.orders.open = append(s.orders.open, o)
-	effects := s.engine.Order(s.now, siren.Order{Ticket: o.ticket, Program: o.Program, Path: path, Codes: codes})
+	effects := s.submit(siren.Order{Ticket: o.ticket, Program: o.Program, Path: path, Codes: codes})
 	// A refusal is one record among the refusals, so that repeats cannot push alarms out.
 	if !slices.ContainsFunc(effects, isRefusal) {
 		s.note(record.Record{Event: record.Call, Source: o.Source, Program: o.Program, Cause: detail})
 		s.overtake(o)
 	}
 	s.obey(effects)
+}
+
+// submit keeps an order from the engine if its output has no line, since the engine would call it fired.
+func (s *Station) submit(o siren.Order) []siren.Effect {
+	for _, p := range s.cfg.Siren.Programs {
+		if p.Name == o.Program && slices.Contains(s.faults.lacking, p.Output) && s.off.barred == "" {
+			return []siren.Effect{{Kind: siren.NotFired, Order: o, Cause: "the line of output " + p.Output + " cannot be used"}, {Kind: siren.Closed, Order: o}}
+		}
+	}
+	return s.engine.Order(s.now, o)
 }
 
 func isRefusal(e siren.Effect) bool { return e.Kind == siren.Refused }

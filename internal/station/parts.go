@@ -28,6 +28,7 @@ const PartSourceAway Part = "pocsag source away"
 type Health struct {
 	Part    Part
 	Failure string
+	Outputs []string // for PartPins: those whose lines cannot be had
 }
 
 // Parts lists every part whose failure is a fault.

@@ -98,7 +98,7 @@ func (s *Station) Reconfigure(now Now, cfg *config.Config, kept Kept) (*Station,
 		next.pager.reception = s.pager.reception
 	}
 	if kept.Board { // with the same pins, a press or a settle time that is under way goes on
-		next.faults.lampOn = s.faults.lampOn
+		next.faults.lampOn, next.faults.lacking = s.faults.lampOn, s.faults.lacking
 		next.watch.pins = s.watch.pins
 		next.obey(next.engine.Confirm(next.now, s.watch.confirmed()))
 	}

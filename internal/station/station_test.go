@@ -131,3 +131,21 @@ func TestARebootAfterMonthsKeepsTheRightTimeWhetherOrNotCallsHaveCome(t *testing
 		}
 	}
 }
+
+func TestAnOutputWithoutItsLineKeepsOnlyItsOwnProgramsFromFiring(t *testing.T) {
+	cfg := parse(t, "output.storm = { line = 5, kind = 'aux' }\nprogram.lamp = { output = 'storm', steps = ['1s'] }\npocsag = { file = 'audio', ric = [{ ric = 123450, functions = 'A', auth = 'none' }] }")
+	c := simcabinet.New(cfg, 1)
+	fires := func(program string) bool {
+		records := c.Handle(station.RunProgram{Name: program})
+		c.RunUntil(c.Now() + 3*time.Minute)
+		return slices.ContainsFunc(records, func(r record.Record) bool { return r.Event == record.Fired })
+	}
+	c.PowerOn()
+	c.Handle(station.Health{Part: station.PartPins, Failure: "line 5 is in use", Outputs: []string{"storm"}})
+	if !c.Reconfigure(cfg) || fires("lamp") || !fires("probe") {
+		t.Error("the lamp is said to have fired without its line, or the siren has not")
+	}
+	if c.Handle(station.Health{Part: station.PartPins}); !fires("lamp") {
+		t.Error("the lamp does not fire with its line back")
+	}
+}

@@ -68,7 +68,7 @@ func (open Opener) Open(cfg config.Board, limits Limits, report Report) (*Board,
 	if err := b.connect(false); err != nil {
 		return nil, err
 	}
-	b.tellLack(nil)
+	b.tellLack(Lack{})
 	b.start()
 	return b, nil
 }
@@ -232,10 +232,10 @@ func (b *Board) drive(o *output, on bool) {
 	}
 }
 
-func (b *Board) tellLack(err error) {
-	health := station.Health{Part: station.PartPins}
-	if err != nil {
-		health.Failure = err.Error()
+func (b *Board) tellLack(l Lack) {
+	health := station.Health{Part: station.PartPins, Outputs: l.Outputs}
+	if l.Cause != nil {
+		health.Failure = l.Cause.Error()
 	}
 	offer(b.health, health)
 }

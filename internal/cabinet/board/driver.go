@@ -2,6 +2,7 @@ package board
 
 import (
 	"io/fs"
+	"slices"
 
 	"github.com/sirene/sirene/config"
 )
@@ -17,9 +18,31 @@ type Driver interface {
 type Wiring struct {
 	Level func(line int, level bool)
 	Fail  func(error)
-	// Lack is told of an input or a lamp that cannot be had, and then of nil. The driver works on without
-	// those pins. If Lack is nil itself, the driver does not open without them.
-	Lack func(error)
+	// Lack is told of the pins that the driver works without, and again as they return.
+	// If it is nil, the driver does not open without them.
+	Lack func(Lack)
+}
+
+// Lack is the pins that cannot be had. The zero value is none.
+type Lack struct {
+	Cause   error    // of the first
+	Outputs []string // among them, by name
+}
+
+// silences reports whether no siren can sound: the cut-off relay is not fed, or no siren output is left.
+func (l Lack) silences(cfg config.Board) bool {
+	var sirens, lost int
+	for _, o := range cfg.Outputs {
+		switch lacking := slices.Contains(l.Outputs, o.Name); {
+		case lacking && (o.Role == config.RoleArm || o.Role == config.RoleHeartbeat):
+			return true
+		case lacking && o.Role == config.RoleSiren:
+			sirens, lost = sirens+1, lost+1
+		case o.Role == config.RoleSiren:
+			sirens++
+		}
+	}
+	return lost > 0 && lost == sirens
 }
 
 // Opener opens a driver. With no wiring it only sets the outputs.

@@ -40,48 +40,47 @@ func openGPIO(cfg config.Board, w *Wiring) (Driver, error) {
 	for _, o := range cfg.Outputs {
 		g.levels[o.Line] = o.Invert
 	}
-	vital, lacking := g.request()
-	partly := w != nil && w.Lack != nil && len(g.outputs)+len(g.inputs) > 0
-	if vital != nil || lacking != nil && !partly {
+	lack := g.request()
+	partly := w != nil && w.Lack != nil && g.held() > 0 && !lack.silences(cfg)
+	if lack.Cause != nil && !partly {
 		g.Close()
-		return nil, cmp.Or(vital, lacking)
+		return nil, lack.Cause
 	}
 	if partly {
-		w.Lack(lacking)
+		w.Lack(lack)
 	}
 	if w != nil {
-		g.stop = failsafe.Start(func(ctx context.Context) { w.Fail(g.poll(ctx, w, lacking != nil)) })
+		g.stop = failsafe.Start(func(ctx context.Context) { w.Fail(g.poll(ctx, w, lack.Cause != nil)) })
 	}
 	return g, nil
 }
 
 // request asks for every line that it does not yet have: one that cannot be had must not keep the others on.
-// It returns the first failure among those that a program needs, and among the rest.
-func (g *gpio) request() (vital, lacking error) {
+func (g *gpio) request() (lack Lack) {
 	g.mu.Lock()
 	defer g.mu.Unlock()
-	request := func(first *error, lines map[int]*gpiocdev.Line, offset int, options ...gpiocdev.LineReqOption) {
+	get := func(lines map[int]*gpiocdev.Line, offset int, options ...gpiocdev.LineReqOption) (got bool) {
 		if lines[offset] != nil {
-			return
+			return true
 		}
-		if line, err := Request(g.cfg.Chip, offset, options...); err == nil {
+		line, err := Request(g.cfg.Chip, offset, options...)
+		if lack.Cause = cmp.Or(lack.Cause, err); err == nil {
 			lines[offset] = line
-		} else if *first == nil {
-			*first = err
 		}
+		return err == nil
 	}
 	for _, o := range g.cfg.Outputs {
-		first := &vital
-		if o.Role == config.RoleLamp {
-			first = &lacking
+		if !get(g.outputs, o.Line, gpiocdev.AsOutput(bit(g.levels[o.Line]))) {
+			lack.Outputs = append(lack.Outputs, o.Name)
 		}
-		request(first, g.outputs, o.Line, gpiocdev.AsOutput(bit(g.levels[o.Line])))
 	}
 	for _, in := range g.cfg.Inputs {
-		request(&lacking, g.inputs, in.Line, gpiocdev.AsInput, biases[in.Bias])
+		get(g.inputs, in.Line, gpiocdev.AsInput, biases[in.Bias])
 	}
-	return vital, lacking
+	return lack
 }
+
+func (g *gpio) held() int { return len(g.outputs) + len(g.inputs) }
 
 func (g *gpio) Set(offset int, level bool) error {
 	g.mu.Lock()
@@ -125,9 +124,10 @@ func (g *gpio) poll(ctx context.Context, w *Wiring, lacks bool) error {
 			}
 		}
 		if lacks {
-			if _, lacking := g.request(); lacking == nil {
-				lacks = false
-				w.Lack(nil)
+			before := g.held()
+			if lack := g.request(); g.held() > before {
+				lacks = lack.Cause != nil
+				w.Lack(lack)
 			}
 		}
 	}

@@ -38,7 +38,7 @@ func openRig(cfg config.Board, w *Wiring) (Driver, error) {
 		return nil, err
 	}
 	if w != nil && w.Lack != nil {
-		w.Lack(nil) // a rig has all its pins or none
+		w.Lack(Lack{}) // a rig has all its pins or none
 	}
 	if w != nil {
 		failsafe.Go(func() { w.Fail(r.listen(w)) })

@@ -62,7 +62,7 @@ func (p *pins) OpenPins(cfg config.Board, w *board.Wiring) (board.Driver, error)
 	p.wired = cfg
 	p.mu.Unlock()
 	if w.Lack != nil {
-		w.Lack(nil)
+		w.Lack(board.Lack{})
 	}
 	return driver{p, failsafe.Start(func(ctx context.Context) { p.poll(ctx, w) })}, nil
 }

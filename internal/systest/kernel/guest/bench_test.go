@@ -20,6 +20,7 @@ const (
 	dataLine      = 4
 	sirenLine     = 17
 	doorLine      = 22
+	auxLine       = 23
 	buttonLine    = 24
 	heartbeatLine = 25
 	armLine       = 26
@@ -30,6 +31,7 @@ const (
 
 	shortAlarm = 1
 	longAlarm  = 2
+	auxAlarm   = 3
 )
 
 // shortProgram is what shortAlarm plays.
@@ -44,7 +46,7 @@ type bench struct {
 
 func newBench(t *testing.T) *bench {
 	b := &bench{pins: newChip("cabinet"), radio: harness.NewRadio()}
-	b.outputs = b.pins.probe(sirenLine, heartbeatLine, armLine)
+	b.outputs = b.pins.probe(sirenLine, auxLine, heartbeatLine, armLine)
 	port, err := serialport.Open(radioPort, serialport.Options{Baud: 38400})
 	harness.Check(t, err)
 	go b.radio.Speak(port, nil)
