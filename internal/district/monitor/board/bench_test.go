@@ -6,6 +6,8 @@ import (
 	"io"
 	"net/http"
 	"net/url"
+	"os"
+	"path/filepath"
 	"regexp"
 	"strings"
 	"testing"
@@ -45,7 +47,22 @@ func newDesk(t testing.TB, district *invent.District, data string, options web.O
 	sheet, base := district.Files()
 	p, err := plan.Parse(sheet, base, nil)
 	check(t, err)
-	d := &desk{TB: t, Bench: monitortest.StartWith(t, monitor.Options{District: p, Data: data}), headers: http.Header{}, cookies: map[string]string{}}
+	return deskAt(t, monitor.Options{District: p, Data: data}, options)
+}
+
+// deskWithSheet has its sheet in a file, and returns what replaces that.
+func deskWithSheet(t testing.TB, text string) (d *desk, save func(text string)) {
+	dir := t.TempDir()
+	o := monitor.Options{Sheet: filepath.Join(dir, "sirenen.csv"), Base: filepath.Join(dir, "base.toml")}
+	_, base := invent.New(1).Files()
+	check(t, os.WriteFile(o.Base, base.Data, 0o600))
+	save = func(text string) { check(t, os.WriteFile(o.Sheet, []byte(text), 0o600)) }
+	save(text)
+	return deskAt(t, o, web.Options{}), save
+}
+
+func deskAt(t testing.TB, o monitor.Options, options web.Options) *desk {
+	d := &desk{TB: t, Bench: monitortest.StartWith(t, o), headers: http.Header{}, cookies: map[string]string{}}
 	options.Address = "127.0.0.1:0"
 	server, err := web.Open(options)
 	check(t, err)

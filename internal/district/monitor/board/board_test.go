@@ -302,3 +302,17 @@ func TestEveryMessageThatIsNamedExists(t *testing.T) {
 		}
 	}
 }
+
+func TestASirenThatHasNotSoundedKeepsTheTileFromSolidGreen(t *testing.T) {
+	d := healthyDesk(t, 2)
+	d.Send(issi(2), feedback.NotFired)
+	d.lacks(d.get("/"), allGreen)
+	d.Send(issi(2), feedback.Available)
+	d.has(d.get("/"), allGreen)
+}
+
+func TestNoSelfTestIsPromisedOfASiteThatHasNone(t *testing.T) {
+	t.Parallel()
+	d, _ := deskWithSheet(t, "Standort;ISSI;GSSI;Schleifen;Einstellungen\nSchule;4200001;1111111;28 000;\nMast;4200002;1111111;28 000;siren.self_test = off\n")
+	d.has(read(d.get("/")), "Schule Ungewiss bis zum nächsten Selbsttest", "Mast Ungewiss kein regelmäßiger Selbsttest")
+}

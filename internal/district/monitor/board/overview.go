@@ -60,9 +60,8 @@ func (b *Board) showOverview(r *request) {
 func (r *request) conditionTiles(counts map[state.Condition]int) (tiles []tile) {
 	for _, c := range conditions {
 		t := r.tile(c.String(), words.Condition(r.language, c), conditionTones[c], counts[c])
-		if c == state.OK { // from afar, green must mean that nothing needs a look
-			all := r.snapshot.Counts
-			t.Lit = t.Lit && all[state.OK]+all[state.Unsupervised] == len(r.snapshot.Sites) && r.snapshot.Alerts == 0 && r.snapshot.Health.OK()
+		if c == state.OK {
+			t.Lit = t.Lit && r.nothingNeedsALook()
 		}
 		if c != state.Unsupervised || t.Count > 0 {
 			tiles = append(tiles, t)
@@ -72,6 +71,13 @@ func (r *request) conditionTiles(counts map[state.Condition]int) (tiles []tile) 
 		tiles = append(tiles, r.tile(strangersTile, r.text("overview.strangers"), absent, n))
 	}
 	return tiles
+}
+
+// nothingNeedsALook is what green must mean from afar.
+func (r *request) nothingNeedsALook() bool {
+	return r.snapshot.Alerts == 0 && r.snapshot.Health.OK() && !slices.ContainsFunc(r.snapshot.Sites, func(s *state.Site) bool {
+		return s.Condition != state.Unsupervised && (s.Condition != state.OK || s.LastCode == feedback.NotFired)
+	})
 }
 
 // gravest orders the faults: after the door those with which a siren does not sound, and last the one that its battery bridges.

@@ -130,6 +130,8 @@ func (r *request) findings(s *state.Site) (all []line) {
 	case s.Condition != state.Unknown:
 	case r.snapshot.Health.Deaf:
 		condition.Advice = r.text("finding.deaf")
+	case s.Plan != nil && s.Interval == 0:
+		condition.Advice = r.text("finding.no_self_test")
 	default:
 		condition.Advice = r.text("finding.unconfirmed")
 	}

@@ -11,7 +11,7 @@ import (
 	"github.com/sirene/sirene/tetra"
 )
 
-// usualInterval is for a site whose row has errors (TH 3.1).
+// usualInterval is for a site whose row has errors, and is how long the word of one with no self-test holds (TH 3.1).
 const usualInterval = 24 * time.Hour
 
 // identity is what a row and a known site are compared by.
@@ -103,9 +103,11 @@ func (s *State) enter(known *Site, row *plan.Site, position int) Site {
 	if before.Place == Removed {
 		site.Confirmed = false
 	}
-	newTerms := before.Place != InSheet || before.ISSI != site.ISSI || before.Interval != site.Interval
-	if newTerms {
-		site.Overdue, site.Silence = false, Silence{Since: s.memory.Listened}
+	newcomer := before.Place != InSheet || before.ISSI != site.ISSI
+	newTerms := newcomer || before.Interval != site.Interval
+	stillOverdue := !newcomer && site.Overdue && site.Interval > 0 && s.memory.Listened-site.Silence.Since > site.Interval
+	if newTerms && !stillOverdue {
+		s.countAnew(&site)
 	}
 	if newTerms || renamed || before.Label != site.Label {
 		s.put(site)
@@ -113,6 +115,12 @@ func (s *State) enter(known *Site, row *plan.Site, position int) Site {
 		s.show(site)
 	}
 	return site
+}
+
+// countAnew starts a site's silence at nought. One that was overdue has not become well by that.
+func (s *State) countAnew(site *Site) {
+	site.Confirmed = site.Confirmed && !site.Overdue
+	site.Overdue, site.Silence = false, Silence{Since: s.memory.Listened}
 }
 
 // leave deals with a site that is not in the sheet.
@@ -124,7 +132,8 @@ func (s *State) leave(site Site) {
 		s.merge(&site, *s.all[owners[0]])
 		return
 	case site.Place == InSheet:
-		site.Place, site.Overdue, site.Interval, site.Silence = Removed, false, 0, Silence{Since: s.memory.Listened}
+		s.countAnew(&site)
+		site.Place, site.Interval = Removed, 0
 		if site.Alert != nil { // deleting a row acknowledges nothing
 			site.Place = Stranger
 		}

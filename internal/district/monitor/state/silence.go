@@ -99,7 +99,7 @@ func (s *State) endGap(gap Gap) {
 	}
 	m.LastGap, m.Breaks = gap, m.Breaks+1
 	s.record(nil, Event{At: gap.From, Kind: EventGap, Topic: topicIf(long, TopicMonitor), Detail: Detail{Problem: gap.Cause, Until: gap.To}})
-	for _, before := range s.sheet {
+	for _, before := range s.listed() {
 		site := *before
 		selfTestWasDue := m.Listened-site.Silence.Since+length >= site.Interval
 		if site.Interval > 0 && !site.Overdue && !site.Silence.Excused && (long || selfTestWasDue) {
@@ -113,6 +113,15 @@ func (s *State) endGap(gap Gap) {
 			s.put(site)
 		}
 	}
+}
+
+// listed is the sheet's sites, and the strangers, which may enter it.
+func (s *State) listed() []*Site {
+	sites := append(make([]*Site, 0, len(s.sheet)+len(s.strangers)), s.sheet...)
+	for key := range s.strangers {
+		sites = append(sites, s.all[key])
+	}
+	return sites
 }
 
 // patience is how long a site may be silent: its self-test's interval, its random wait, and a little for its clock and for retries.
@@ -135,9 +144,13 @@ func (s *State) Supervise(now Now) {
 		return
 	}
 	quiet, expected := s.has(NothingHeard), 0
-	for _, site := range s.sheet {
+	for _, site := range s.listed() {
 		silent := m.Listened - site.Silence.Since
 		switch {
+		case site.Interval == 0 && site.Confirmed && silent > usualInterval: // it cannot fall overdue, and might be dead
+			doubted := *site
+			doubted.Confirmed = false
+			s.put(doubted)
 		case site.Interval == 0, site.Overdue && (quiet || !site.Silence.Untold):
 		case silent > site.Interval && silent > site.patience():
 			s.markOverdue(*site, quiet)

@@ -80,7 +80,7 @@ type Site struct {
 	LastCode     feedback.Code    `json:"last_code,omitempty"`
 	LastAlarm    *Reply           `json:"last_alarm,omitempty"`
 	Overdue      bool             `json:"overdue,omitempty"`
-	Confirmed    bool             `json:"confirmed,omitempty"`   // it has sent 57348 since the last long gap
+	Confirmed    bool             `json:"confirmed,omitempty"`   // it has sent 57348 since the last long gap, and that still holds
 	DoorKnown    int64            `json:"door_known,omitempty"`  // Memory.Breaks, when it last said how its door is
 	Interval     time.Duration    `json:"interval_ns,omitempty"` // of its self-test; 0 for none
 	Silence      Silence          `json:"silence"`

@@ -396,3 +396,70 @@ func TestWorstFirst(t *testing.T) {
 		t.Error(got)
 	}
 }
+
+func TestAnotherIntervalMakesNoSilentSiteGreen(t *testing.T) {
+	p := newPost(t, 4)
+	for _, r := range p.rows { // or their silence would pass for the monitor's deafness
+		r.Municipality = "Altdorf"
+	}
+	p.TakeSheet(p.at, p.rows)
+	for range 3 {
+		p.pass(20 * time.Hour)
+		p.hear(4, 57348)
+	}
+	p.shows("overdue overdue overdue ok")
+	p.news()
+	for i, interval := range []time.Duration{12 * time.Hour, 7 * day, 0, 12 * time.Hour} {
+		p.rows[i].Config.SelfTest = interval
+	}
+	p.TakeSheet(p.at, p.rows)
+	p.shows("overdue unknown unknown ok")
+	p.pass(time.Hour)
+	p.tells()
+}
+
+func TestASiteWithNoSelfTestIsGreenForADay(t *testing.T) {
+	p := newPost(t, 1)
+	p.rows[0].Config.SelfTest = 0
+	p.TakeSheet(p.at, p.rows)
+	p.pass(day)
+	p.shows("ok")
+	p.pass(time.Minute)
+	p.shows("unknown")
+	p.restart(0)
+	p.shows("unknown")
+	p.hear(1, 57348)
+	p.shows("ok")
+	p.tells()
+}
+
+func TestASiteDoesNotEnterTheSheetGreenOnAnOldWord(t *testing.T) {
+	for want, meanwhile := range map[string]func(*post){
+		"ok ok":           func(p *post) { p.pass(time.Hour) },
+		"unknown unknown": func(p *post) { p.deafFor(time.Hour) },
+		"ok unknown": func(p *post) {
+			for range 2 {
+				p.pass(20 * time.Hour)
+				p.hear(1, 57348)
+			}
+		},
+	} {
+		p := newPost(t, 1)
+		p.hear(9, 57348)
+		meanwhile(p)
+		p.TakeSheet(p.at, append(p.rows, row("Neu", "G9", 9)))
+		p.shows(want)
+	}
+
+	p := newPost(t, 2)
+	p.hear(2, 57351, 57355)
+	p.pass(20 * time.Hour)
+	p.hear(1, 57348)
+	p.pass(20 * time.Hour)
+	p.TakeSheet(p.at, p.rows[:1]) // overdue, and listed apart for its sabotage
+	p.TakeSheet(p.at, p.rows)
+	if err := p.Acknowledge(p.at, p.site(2).Key, p.site(2).Alert.Latest, "Huber", ""); err != nil {
+		t.Fatal(err)
+	}
+	p.shows("ok unknown")
+}
