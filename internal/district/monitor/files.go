@@ -118,7 +118,7 @@ func (f *files) openSettings() (intake, error) {
 	in := intake{district: f.fixed, problems: map[state.ProblemKind]error{}}
 	f.settings.recall()
 	if f.readSettings(&in); in.settings == nil && f.settings.inUse != nil {
-		in.settings, _ = settings.Parse(f.settings.paths[0], f.settings.inUse[0])
+		in.settings, _ = settings.Recall(f.settings.paths[0], f.settings.inUse[0])
 	}
 	if in.settings == nil {
 		return in, in.problems[state.SettingsBroken]
@@ -151,7 +151,9 @@ func (f *files) readSettings(in *intake) {
 		err = fmt.Errorf("%s is empty or has gone; bring it back, or for the defaults write the one line version = 1", f.settings.paths[0])
 	}
 	if err == nil {
-		in.settings, err = settings.Parse(f.settings.paths[0], contents[0])
+		if in.settings, err = settings.Parse(f.settings.paths[0], contents[0]); err != nil {
+			f.settings.read = "" // the mend may be in the certificates that it names
+		}
 	}
 	if in.problems[state.SettingsBroken] = err; err == nil {
 		f.settings.use(contents)

@@ -3,10 +3,12 @@ package monitor_test
 import (
 	"context"
 	"database/sql"
+	"encoding/pem"
 	"errors"
 	"fmt"
 	"io"
 	"net"
+	"net/http/httptest"
 	"os"
 	"path/filepath"
 	"slices"
@@ -337,4 +339,22 @@ func TestWhatItHearsDuringItsStartIsKept(t *testing.T) {
 		t.Error("a door that opened during the start is not shown")
 	}
 	p.check(errors.Join(<-ended, m.Close()))
+}
+
+func TestALostCertificateFileStopsNeitherTheMonitorNorItsNotifications(t *testing.T) {
+	hook, authority := notifytest.StartWebhook(t), httptest.NewTLSServer(nil)
+	authority.Close()
+	certificate := string(pem.EncodeToMemory(&pem.Block{Type: "CERTIFICATE", Bytes: authority.Certificate().Raw}))
+	p := start(t, "")
+	p.Restart(0, func() {
+		p.write("ca.pem", certificate)
+		p.write(settingsName, "ca_file = \"ca.pem\"\n"+webhookTo(hook))
+	})
+	p.Restart(0, func() { p.check(os.Remove(filepath.Join(p.dir, "ca.pem"))) })
+	p.has(state.SettingsBroken)
+	if post := hook.Next(); !strings.Contains(post.Text, "ca.pem does not exist") {
+		t.Errorf("%+v", post)
+	}
+	p.write("ca.pem", certificate)
+	p.has()
 }

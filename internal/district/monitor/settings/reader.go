@@ -28,6 +28,7 @@ type reader struct {
 	document *tomledit.Document
 	values   map[string]tomledit.Value
 	problems config.Problems
+	recalled bool
 }
 
 func newReader(file string, data []byte) (*reader, error) {

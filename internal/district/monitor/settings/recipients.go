@@ -163,9 +163,11 @@ func (r *reader) roots() *x509.CertPool {
 	if err != nil {
 		roots = x509.NewCertPool()
 	}
-	if data, _, err := textfile.Read(path); err != nil {
+	switch data, _, err := textfile.Read(path); {
+	case err == nil && roots.AppendCertsFromPEM(data), r.recalled:
+	case err != nil:
 		r.fail("ca_file", "%s %v", path, err)
-	} else if !roots.AppendCertsFromPEM(data) {
+	default:
 		r.fail("ca_file", "%s holds no certificate; export it as PEM (Base64)", path)
 	}
 	return roots

@@ -33,11 +33,17 @@ type Settings struct {
 }
 
 // Parse reads a file's content, and the certificates that it names. Its error has a line for each slip.
-func Parse(file string, data []byte) (*Settings, error) {
+func Parse(file string, data []byte) (*Settings, error) { return read(file, data, false) }
+
+// Recall is Parse for content that has passed before. If its certificates have gone since, the system's must do.
+func Recall(file string, data []byte) (*Settings, error) { return read(file, data, true) }
+
+func read(file string, data []byte, recalled bool) (*Settings, error) {
 	r, err := newReader(file, data)
 	if err != nil {
 		return nil, err
 	}
+	r.recalled = recalled
 	if r.integer("version", formatVersion, 1, 1<<30) > formatVersion {
 		r.fail("version", "is newer than this sirene, which reads version %d; update sirene", formatVersion)
 		return nil, r.err()
