@@ -2,6 +2,7 @@ package monitor
 
 import (
 	"context"
+	"slices"
 	"time"
 
 	"github.com/sirene/sirene/internal/district/monitor/drill"
@@ -58,5 +59,9 @@ func (m *Monitor) WarningDay(ctx context.Context, address string, at time.Time, 
 			evidence.Gaps = append(evidence.Gaps, state.Gap{From: problem.Since.Add(-stalledAfter), Cause: problem.Kind})
 		}
 	}
-	return question.Judge(evidence), nil
+	result := question.Judge(evidence)
+	if began := s.Health.Began; !began.IsZero() { // the sheet that it began with is no change
+		result.SheetChanged, err = m.store.SheetChanged(ctx, slices.MaxFunc([]time.Time{began, question.From}, time.Time.Compare))
+	}
+	return result, err
 }

@@ -16,6 +16,7 @@ import (
 	"github.com/xuri/excelize/v2"
 
 	"github.com/sirene/sirene/feedback"
+	"github.com/sirene/sirene/internal/district/monitor"
 	"github.com/sirene/sirene/internal/district/monitor/drill"
 	"github.com/sirene/sirene/internal/sim/district/invent"
 	"github.com/sirene/sirene/internal/translations"
@@ -315,4 +316,31 @@ func TestNoSelfTestIsPromisedOfASiteThatHasNone(t *testing.T) {
 	t.Parallel()
 	d, _ := deskWithSheet(t, "Standort;ISSI;GSSI;Schleifen;Einstellungen\nSchule;4200001;1111111;28 000;\nMast;4200002;1111111;28 000;siren.self_test = off\n")
 	d.has(read(d.get("/")), "Schule Ungewiss bis zum nächsten Selbsttest", "Mast Ungewiss kein regelmäßiger Selbsttest")
+}
+
+func TestAWarningDaySaysThatTheSheetHasChangedSince(t *testing.T) {
+	t.Parallel()
+	const head, school, mast = "Standort;ISSI;GSSI;Schleifen\n", "Schule;4200001;1111111;28 000\n", "Mast;4200002;1111111;28 000\n"
+	const remark = "Die Sirenenliste wurde seit diesem Alarm geändert"
+	d, save := deskWithSheet(t, head+school+mast)
+	ask := func(at time.Time) string {
+		return "/warning-day?address=28000&at=" + url.QueryEscape(at.Format(time.RFC3339))
+	}
+	d.lacks(d.get(ask(d.Monitor.Now().Add(-time.Hour))), remark) // the first sheet is no change
+	d.Leap(time.Minute)
+	past := ask(d.Monitor.Now())
+	d.Send(issi(1), feedback.Fired)
+	d.Send(issi(2), feedback.NotFired)
+	d.Leap(time.Hour)
+	d.lacks(d.get(past)+d.get("/api"+past), remark, "sheet_changed")
+
+	save(head + school)
+	d.Await("the new sheet", func(s *monitor.Snapshot) bool { return len(s.Sites) == 1 })
+	for _, format := range []string{"", "&format=print", "&format=csv"} {
+		d.has(d.get(past+format), remark)
+	}
+	d.lacks(d.get(past), allGreen)
+	d.has(d.get("/api"+past), `"sheet_changed":"20`)
+	d.Leap(time.Minute)
+	d.lacks(d.get(ask(d.Monitor.Now())), remark)
 }

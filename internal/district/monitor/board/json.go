@@ -122,6 +122,8 @@ type warningDayJSON struct {
 	Sites   []verdictJSON         `json:"sites"`
 	Others  []verdictJSON         `json:"others"`
 	Gaps    []gapJSON             `json:"gaps"`
+
+	SheetChanged time.Time `json:"sheet_changed,omitzero"`
 }
 
 type verdictJSON struct {
@@ -144,7 +146,7 @@ func newWarningDayJSON(r *drill.Result) warningDayJSON {
 	}
 	j := warningDayJSON{
 		r.Address, instant(r.From), instant(r.To), r.Running, map[drill.Verdict]int{}, each(r.Rows, row), each(r.Others, row),
-		each(r.Gaps, func(g state.Gap) gapJSON { return gapJSON{instant(g.From), instant(g.To), g.Cause} }),
+		each(r.Gaps, func(g state.Gap) gapJSON { return gapJSON{instant(g.From), instant(g.To), g.Cause} }), instant(r.SheetChanged),
 	}
 	for _, v := range drill.Verdicts {
 		j.Counts[v] = r.Counts[v]

@@ -173,6 +173,9 @@ func (r *request) remarks(result *drill.Result) (all []line) {
 	if result.Running {
 		all = append(all, line{Tone: web.Neutral, Text: r.text("warning_day.running", "time", r.when(result.To))})
 	}
+	if changed := r.sheetChanged(result); changed != "" {
+		all = append(all, line{Tone: web.Warning, Text: changed})
+	}
 	for _, gap := range result.Gaps[:min(len(result.Gaps), mostGaps)] {
 		all = append(all, line{Tone: web.Warning, Text: r.text("warning_day.gap", "gap", r.gap(gap))})
 	}
@@ -180,6 +183,13 @@ func (r *request) remarks(result *drill.Result) (all []line) {
 		all = append(all, line{Tone: web.Warning, Text: r.text("warning_day.more_gaps", "gaps", more)})
 	}
 	return all
+}
+
+func (r *request) sheetChanged(result *drill.Result) string {
+	if result.SheetChanged.IsZero() {
+		return ""
+	}
+	return r.text("warning_day.sheet_changed", "time", r.exactly(result.SheetChanged))
 }
 
 func (r *request) heading(result *drill.Result) string {
@@ -204,7 +214,7 @@ func (r *request) present(w *warningDay) {
 	}
 	for _, v := range drill.Verdicts {
 		t := r.tile(string(v), words.Verdict(r.language, v), verdictTones[v], counts[v])
-		t.Lit = t.Lit && (v != drill.Sounded || w.Result.Counts[v] == len(w.Result.Rows))
+		t.Lit = t.Lit && (v != drill.Sounded || w.Result.Counts[v] == len(w.Result.Rows) && w.Result.SheetChanged.IsZero())
 		w.Tiles = append(w.Tiles, t)
 	}
 	listed, w.Pager = onePage(r, listed)
@@ -250,6 +260,10 @@ func (r *request) warningDayReport(w warningDay) report {
 	for _, remark := range r.remarks(result) {
 		rep.Facts = append(rep.Facts, fact{r.text("export.note"), remark.Text})
 	}
+	var inEachRow string
+	if r.query("format") == "csv" { // which has no place for the facts
+		inEachRow = r.sheetChanged(result)
+	}
 	rows := slices.DeleteFunc(slices.Concat(result.Rows, result.Others), func(row drill.Row) bool { return !w.holds(row.Site) || !w.shows(string(row.Verdict)) })
 	rep.Table = sheet.Table{
 		Header: r.headings("site", "municipality", "issi", "program", "verdict", "time", "replies", "remark"), Widths: []float64{32, 22, 10, 14, 20, 20, 30, 70},
@@ -260,7 +274,7 @@ func (r *request) warningDayReport(w warningDay) report {
 			}
 			return []any{
 				r.siteName(row.Site), row.Site.Municipality, numberCell(row.Site.ISSI), program,
-				words.Verdict(r.language, row.Verdict), row.At.Local(), strings.Join(r.replies(row), ", "), remark,
+				words.Verdict(r.language, row.Verdict), row.At.Local(), strings.Join(r.replies(row), ", "), strings.TrimSpace(remark + " " + inEachRow),
 			}
 		}),
 	}

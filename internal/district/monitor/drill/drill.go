@@ -77,6 +77,8 @@ type Result struct {
 	Others   []Row         // they have replied, but do not have the address
 	Gaps     []state.Gap   // one that has not ended has no To
 	Callouts []state.Event // overheard, with this address
+
+	SheetChanged time.Time // if after From; the rows are those of today's sheet
 }
 
 // Row is one siren.

@@ -86,6 +86,15 @@ func (s *Store) Gaps(ctx context.Context, from, to time.Time) ([]state.Gap, erro
 	return gaps, err
 }
 
+// SheetChanged returns when the sheet was last changed, if that was after a time.
+func (s *Store) SheetChanged(ctx context.Context, after time.Time) (time.Time, error) {
+	events, err := s.events(ctx, `INDEXED BY events_by_site WHERE site = ? AND kind = 'sheet' ORDER BY id DESC LIMIT 1`, int64(state.Own))
+	if len(events) == 0 || !events[0].At.After(after) {
+		return time.Time{}, err
+	}
+	return events[0].At, err
+}
+
 // News returns the events after an ID that have a topic, the oldest first. Of too many, it keeps sabotage and the newest.
 func (s *Store) News(ctx context.Context, after int64, limit int) ([]state.Event, error) {
 	events, err := s.events(ctx, `INDEXED BY news WHERE topic != '' AND id > ? ORDER BY code = ? DESC, id DESC LIMIT ?`, after, feedback.Sabotage, limit)
