@@ -147,11 +147,7 @@ type monitorBackupCommand struct {
 func (c monitorBackupCommand) Run() error {
 	ctx, stop := interruptible()
 	defer stop()
-	if err := store.Backup(ctx, c.Data, c.File); err != nil {
-		return err
-	}
-	printLines(os.Stdout, c.File+" has been written.")
-	return nil
+	return done(store.Backup(ctx, c.Data, c.File), "%s has been written.", c.File)
 }
 
 type monitorRestoreCommand struct {
@@ -162,9 +158,5 @@ type monitorRestoreCommand struct {
 func (c monitorRestoreCommand) Run() error {
 	ctx, stop := interruptible()
 	defer stop()
-	if err := store.Restore(ctx, c.Data, c.File); err != nil {
-		return err
-	}
-	printLines(os.Stdout, c.File+" is now the database in "+c.Data+".")
-	return nil
+	return done(store.Restore(ctx, c.Data, c.File), "%s is now the database in %s.", c.File, c.Data)
 }

@@ -28,19 +28,25 @@ type registerFlags struct {
 	Data string `required:"" placeholder:"DIR" help:"The monitor's data folder."`
 }
 
+func (f registerFlags) database() string { return filepath.Join(f.Data, store.FileName) }
+
 // change may make the data folder, so that accounts can be there before the first start.
 func (f registerFlags) change(do func(context.Context, accounts.Register) error) error {
+	_, missing := os.Stat(f.database())
 	vault, err := store.OpenVault(f.Data)
 	if err != nil {
 		return err
+	}
+	if missing != nil {
+		hint("%s is new; its accounts count only for a monitor that runs with --data %s", f.database(), f.Data)
 	}
 	return errors.Join(do(context.Background(), accounts.Register{Vault: vault}), vault.Close())
 }
 
 // use is change for a folder that must be a monitor's already, so that a typing mistake makes no second one.
 func (f registerFlags) use(do func(context.Context, accounts.Register) error) error {
-	if _, err := os.Stat(filepath.Join(f.Data, store.FileName)); err != nil {
-		return fmt.Errorf("%s %w; --data names the folder that sirene monitor run is given", filepath.Join(f.Data, store.FileName), textfile.Explain(err))
+	if _, err := os.Stat(f.database()); err != nil {
+		return fmt.Errorf("%s %w; --data names the folder that sirene monitor run is given", f.database(), textfile.Explain(err))
 	}
 	return f.change(do)
 }
