@@ -38,7 +38,7 @@ func isIn(dir, file string) bool {
 	return errA == nil && errB == nil && os.SameFile(a, b)
 }
 
-// copyDatabase leaves the target as it was unless the copy is whole and on the disk.
+// copyDatabase leaves the target as it was unless the copy is whole and on the disk. Only its owner can read it, since it holds the mail password.
 func copyDatabase(ctx context.Context, source, target string, makeRoom func() error) error {
 	if _, err := os.Stat(source); err != nil {
 		return fmt.Errorf("%s %w", source, textfile.Explain(err))

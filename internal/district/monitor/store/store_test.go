@@ -7,6 +7,7 @@ import (
 	"os"
 	"path/filepath"
 	"reflect"
+	"runtime"
 	"slices"
 	"strings"
 	"testing"
@@ -105,7 +106,11 @@ func TestADamagedDatabaseIsSetAsideAndABackupTakesItsPlace(t *testing.T) {
 	s, _ := open(t, dir)
 	check(t, s.Save(daily(50)))
 	check(t, s.Vault().Put(t.Context(), "account", "huber", []byte("x")))
-	check(t, Backup(t.Context(), dir, backup))
+	check(t, errors.Join(os.WriteFile(backup, nil, 0o644), Backup(t.Context(), dir, backup)))
+	info, err := os.Stat(backup)
+	if check(t, err); info.Mode().Perm() != 0o600 && runtime.GOOS != "windows" {
+		t.Errorf("the backup, which holds the mail password, has the mode %v", info.Mode())
+	}
 	if Restore(t.Context(), dir, backup) == nil || Backup(t.Context(), dir, s.path()) == nil {
 		t.Error("the database of a running monitor has been replaced")
 	}
