@@ -105,7 +105,7 @@ func (s Setup) Run(ctx context.Context) error {
 	if isNew {
 		defer func() { _ = os.Remove(stateDir) }() // which works only if a failed start has left it empty
 	}
-	updates := update.NewAgent(s.System, update.Home{ConfigPath: s.ConfigPath, StateDir: stateDir})
+	updates := update.NewAgent(s.System, update.Home{ConfigPath: s.ConfigPath, StateDir: stateDir, Reads: readsStored})
 	home := homeOf(s.Machine, s.ConfigPath, stateDir)
 	if confirmed, pending := home.Confirmed(); pending {
 		_ = home.settleUnconfirmed(confirmed) // a board that cannot be had shows as a fault

@@ -1,8 +1,11 @@
 package daemon
 
 import (
+	"encoding/json"
 	"errors"
+	"path/filepath"
 
+	"github.com/sirene/sirene/internal/cabinet/store"
 	"github.com/sirene/sirene/internal/cabinet/update"
 	"github.com/sirene/sirene/internal/record"
 	"github.com/sirene/sirene/internal/station"
@@ -11,6 +14,24 @@ import (
 // This file makes the daemon an update.Daemon.
 
 var errLeaving = errors.New("for an update")
+
+// readsStored loads a file as its user will. A sound checksum is not enough: another version may have given a field another type.
+func readsStored(path string) bool {
+	switch filepath.Base(path) {
+	case stateFile:
+		return loads[station.State](path)
+	case memoryFile:
+		return loads[station.Memory](path)
+	case outputsFile:
+		return loads[rememberedOutputs](path)
+	}
+	return loads[json.RawMessage](path)
+}
+
+func loads[T any](path string) bool {
+	_, _, err := store.Load[T](path)
+	return err == nil
+}
 
 func (d *daemon) Updates() *update.Agent { return d.updates }
 

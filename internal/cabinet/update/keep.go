@@ -2,7 +2,6 @@ package update
 
 import (
 	"bytes"
-	"encoding/json"
 	"errors"
 	"io/fs"
 	"os"
@@ -23,7 +22,11 @@ const (
 )
 
 // Home is where a cabinet keeps its files.
-type Home struct{ ConfigPath, StateDir string }
+type Home struct {
+	ConfigPath, StateDir string
+	// Reads reports whether this version can use a file of the state folder.
+	Reads func(path string) bool
+}
 
 // folder is one of a home's, with the test of whether a file that has changed during the trial may stay so.
 type folder struct {
@@ -36,10 +39,7 @@ func (h Home) folders() []folder {
 		// Nobody may change the configuration during an update.
 		{filepath.Dir(h.ConfigPath), func(string, []byte, []byte) bool { return false }},
 		// What the new version has learnt must stay, or a call that it has accepted could be replayed.
-		{h.StateDir, func(path string, _, _ []byte) bool {
-			_, _, err := store.Load[json.RawMessage](path)
-			return err == nil && !wasSetAside(path)
-		}},
+		{h.StateDir, func(path string, _, _ []byte) bool { return h.Reads(path) && !wasSetAside(path) }},
 		{journal.Folder(h.StateDir), func(_ string, now, kept []byte) bool { return bytes.HasPrefix(now, kept) }},
 	}
 }

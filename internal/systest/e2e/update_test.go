@@ -12,6 +12,7 @@ import (
 	"testing"
 	"time"
 
+	"github.com/sirene/sirene/internal/cabinet/store"
 	"github.com/sirene/sirene/internal/cabinet/update"
 	"github.com/sirene/sirene/internal/record"
 	"github.com/sirene/sirene/internal/service"
@@ -114,6 +115,27 @@ func TestAnUpdateWaitsForTheAlarmAndOutlastsTheRestart(t *testing.T) {
 	if len(c.Staged()) > 0 || c.Exists(".before-update") {
 		t.Error("the package, or the copies for the way back, are left")
 	}
+}
+
+func TestARollbackPutsBackWhatIsWholeAndYetUnreadable(t *testing.T) {
+	t.Parallel()
+	c, _ := updatableCabinet(t, harness.Quality{Carries: 921600})
+	callout(c, harness.ControlRoom, 1, 18818)
+	c.PinsText.Await(t, on)
+	deb := releases.Deb(releases.Control("2.0"), []byte("files"))
+	tool := beginUpdate(c, c.Release("x.deb", deb, harness.Operator))
+	tell := c.TakeRequest(deb)
+	tell(service.UpdateSwitching, "")
+	_, err := c.Daemon.Wait()
+	c.Check(err)
+
+	c.Check(store.Save(c.Path("state/state.json"), map[string]any{"lockouts": "of another type"}))
+	c.Check(store.Save(c.Path("state/outputs.json"), map[string]any{"outputs": 17}))
+	tell(service.UpdateRolledBack, "the new version has stopped answering")
+	c.Start()
+	endsWith(c, tool, 1, "is rolled back to 1.0")
+	c.JournalHas(record.Update, "put back as before the update: outputs.json, state.json")
+	c.Has(c.OK("service", "status"), "fired probe")
 }
 
 func TestATransferFindsItsSpeed(t *testing.T) {

@@ -38,6 +38,7 @@ type board struct {
 	steps            int // that the installer has taken
 	cutAt            int // the step at which the power fails; 0 for none
 	touchedWhileBusy bool
+	noLastWord       bool // a daemon ends before it can report that it has left, as on a card that stalls
 
 	whileRehearsing, whileRepairing func() // may be nil
 }
@@ -113,7 +114,10 @@ func (b *board) start() {
 		b.put(statePath+"/journal/alarms-000001.jsonl", "first\nsecond\n")
 		b.check(store.Save(b.system.Path(statePath+"/state.json"), "learnt"))
 	}
-	d.agent = update.NewAgent(b.system, update.Home{ConfigPath: b.system.Path(configPath), StateDir: b.system.Path(statePath)})
+	d.agent = update.NewAgent(b.system, update.Home{ConfigPath: b.system.Path(configPath), StateDir: b.system.Path(statePath), Reads: func(path string) bool {
+		_, _, err := store.Load[string](path)
+		return err == nil
+	}})
 	b.locked(func() {
 		if b.daemon, b.state = d, "running"; !b.deafSince.IsZero() {
 			b.deafest, b.deafSince = max(b.deafest, time.Since(b.deafSince)), time.Time{}
@@ -129,9 +133,14 @@ func (b *board) halt() {
 			d.gone, b.deafSince = true, time.Now()
 		}
 	})
-	if d != nil {
-		d.stop()
+	if d == nil {
+		return
 	}
+	if report := filepath.Join(b.system.RunDir(), update.ReportFile); b.noLastWord {
+		b.check(errors.Join(os.RemoveAll(report), os.Mkdir(report, 0o700)))
+		defer func() { b.check(os.Remove(report)) }()
+	}
+	d.stop()
 }
 
 func (b *board) powerOff() {

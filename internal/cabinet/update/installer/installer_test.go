@@ -133,6 +133,16 @@ func TestAVersionThatFailsIsRolledBack(t *testing.T) {
 	}
 }
 
+func TestARollbackDoesNotWaitForALastWordThatWasLost(t *testing.T) {
+	for binary, why := range map[string]record.Reason{"ends at once": "update-ended-at-start", "hangs at once": "update-not-started"} {
+		onBoard(t, binary, func(b *board) {
+			b.noLastWord = true
+			b.install(binary)
+			b.endsOld("update-rolled-back", why)
+		})
+	}
+}
+
 func TestARollbackWaitsForAProgramAndKeepsWhatWasLearnt(t *testing.T) {
 	onBoard(t, "", func(b *board) {
 		end := time.Now().Add(100 * time.Second)

@@ -21,6 +21,8 @@ const (
 	idleWithin = 15 * time.Minute
 	// The old daemon copies its journal before its first report, and writes its state before its last.
 	oldSilence = 30 * time.Second
+	// A daemon may end without its last report, as when the card stalls. After this silence systemd is asked, since the cabinet may be deaf.
+	askAfter = 2 * update.ReportEvery
 
 	healthyWithin = 60 * time.Second
 	// Longer than systemd's watchdog, and than any fault needs to show after a start.
@@ -88,12 +90,16 @@ func (in *Installer) dismiss(phase service.UpdatePhase, silence func(update.Repo
 	if err := in.enter(phase); err != nil {
 		return last.Condition, err
 	}
-	for giveUp := time.Now().Add(idleWithin); time.Now().Before(giveUp); last = in.watch.latest {
-		if !in.watch.next(silence(last)) {
-			return last.Condition, errOldSilent
-		}
-		if in.watch.latest.Left || in.watch.latest.Instance != last.Instance {
+	heard := time.Now()
+	for giveUp := heard.Add(idleWithin); time.Now().Before(giveUp); last = in.watch.latest {
+		if in.watch.next(askAfter) {
+			if heard = time.Now(); in.watch.latest.Left || in.watch.latest.Instance != last.Instance {
+				return last.Condition, nil
+			}
+		} else if u, err := in.unit(); err == nil && u.state != "running" {
 			return last.Condition, nil
+		} else if time.Since(heard) >= silence(last) {
+			return last.Condition, errOldSilent
 		}
 	}
 	return last.Condition, errStillBusy
