@@ -19,6 +19,7 @@ var updateCauses = Phrases{
 	{"update-refuses-config", "the new version refuses the configuration: {detail}"},
 	{"update-ended-at-start", "the new version has ended at its start, with status {status}"},
 	{"update-not-started", "the new version has not started in time"},
+	{"update-not-started", "the new version has not started in time; on a slow board try once more, which waits longer"},
 	{"update-ended", "the new version has ended during its trial"},
 	{"update-hangs", "the new version has stopped answering"},
 	{"update-less-healthy", "the new version has a fault that the old one had not ({who}): {why}"},

@@ -40,6 +40,8 @@ type board struct {
 	touchedWhileBusy bool
 	noLastWord       bool // a daemon ends before it can report that it has left, as on a card that stalls
 
+	checking, running time.Duration // how long the binary takes to check the configuration, and to run once in systemd's sandbox
+
 	whileRehearsing, whileRepairing func() // may be nil
 }
 
@@ -156,6 +158,7 @@ func (b *board) restartSoon(status int) {
 		time.AfterFunc(time.Second, func() {
 			b.locked(func() { b.restarts++ })
 			time.Sleep(250 * time.Millisecond) // counted, and still in auto-restart
+			time.Sleep(3 * b.running)
 			due := false
 			if b.locked(func() { due = epoch == b.epoch }); due {
 				b.start()
@@ -227,6 +230,7 @@ func (b *board) RunAsDaemon(name string, args ...string) (string, error) {
 	if b.step(); b.whileRehearsing != nil {
 		b.whileRehearsing()
 	}
+	time.Sleep(b.checking)
 	if binary, _ := os.ReadFile(name); string(binary) == "no program" || string(binary) == "strict" && args[0] == "check" {
 		return "", errors.New("exit status 1")
 	}
@@ -236,7 +240,8 @@ func (b *board) RunAsDaemon(name string, args ...string) (string, error) {
 func (b *board) Run(name string, args ...string) (said string, err error) {
 	if name == "systemctl" && args[0] == "show" {
 		b.locked(func() {
-			said = fmt.Sprintf("NRestarts=%d\nExecMainStatus=%d\nSubState=%s\n", b.restarts, b.status, b.state)
+			said = fmt.Sprintf("NRestarts=%d\nExecMainStatus=%d\nSubState=%s\nExecMainStartTimestampMonotonic=7000000\nActiveEnterTimestampMonotonic=%d\n",
+				b.restarts, b.status, b.state, (7*time.Second + b.running).Microseconds())
 		})
 		return said, nil
 	}

@@ -12,6 +12,7 @@ import (
 	"io"
 	"os"
 	"path/filepath"
+	"strings"
 
 	"github.com/sirene/sirene/internal/cabinet/store"
 	"github.com/sirene/sirene/internal/cabinet/update"
@@ -36,8 +37,9 @@ type Installer struct {
 	Tools  Tools
 	Log    io.Writer
 
-	progress update.Progress
-	watch    watch
+	progress    update.Progress
+	watch       watch
+	lastWasLate bool // the attempt before this one has ended in errNoStart
 }
 
 // private is out of the daemon's sight. It holds the package's copy and the way back.
@@ -72,6 +74,7 @@ func (in *Installer) Install() error {
 	if earlier != nil && !in.progress.Phase.Ended() { // its account must stay, for the next start to act on
 		return errors.Join(earlier, in.withdrawRequest())
 	}
+	in.lastWasLate = strings.HasPrefix(in.progress.Cause, errNoStart.Error())
 	in.progress = update.Progress{Attempt: service.Attempt{ID: request.ID, New: request.Version}, Asker: request.Asker}
 	// In this order, a power cut leaves one of the two for the daemon to account for.
 	if err := errors.Join(in.enter(service.UpdateChecking), in.withdrawRequest()); err != nil {

@@ -87,7 +87,7 @@ func (b *board) ends(binary, version string) (outcome, why record.Reason) {
 	if b.read(guardLink) != "" || b.read("/etc/sirene/.before-update/keys.toml") != "" {
 		b.Error("the guard, or a copy of the keys, is left")
 	}
-	if b.deafest >= 5*time.Second || b.touchedWhileBusy {
+	if b.deafest >= 5*time.Second+3*b.running || b.touchedWhileBusy {
 		b.Errorf("deaf for %v; installed during a program: %v", b.deafest, b.touchedWhileBusy)
 	}
 	for _, cause := range b.journal {
@@ -131,6 +131,36 @@ func TestAVersionThatFailsIsRolledBack(t *testing.T) {
 			b.endsOld("update-rolled-back", why)
 		})
 	}
+}
+
+func TestASlowBoardCanBeUpdated(t *testing.T) {
+	installs := func(b *board) {
+		b.install("new")
+		if outcome, _ := b.ends("new", "2.0"); outcome != "update-installed" {
+			b.Error(b.journal)
+		}
+	}
+	onBoard(t, "as measured in the emulator", func(b *board) {
+		b.checking, b.running = 360*time.Millisecond, 1800*time.Millisecond
+		installs(b)
+	})
+	onBoard(t, "slower than the rehearsal shows", func(b *board) {
+		b.checking, b.running = 100*time.Millisecond, 3*time.Second
+		b.install("new")
+		b.endsOld("update-rolled-back", "update-not-started")
+		b.locked(func() { b.journal = nil })
+		installs(b)
+	})
+}
+
+func TestASecondTryCostsAFastBoardNoTime(t *testing.T) {
+	onBoard(t, "", func(b *board) {
+		for range 2 {
+			b.install("hangs at once")
+			b.endsOld("update-rolled-back", "update-not-started")
+			b.locked(func() { b.journal = nil })
+		}
+	})
 }
 
 func TestARollbackDoesNotWaitForALastWordThatWasLost(t *testing.T) {

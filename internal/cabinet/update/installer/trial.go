@@ -32,15 +32,20 @@ const (
 	startWithin = 2500 * time.Millisecond
 	// A mistake would cut an alarm short, so here systemd's watchdog gets the first try.
 	soundingSilence = 10 * time.Second
-	// A restart runs the binary three times. On a slow board it gets twice that time on top.
-	runsInARestart = 2 * 3
+
+	// A restart is systemd's pause and three runs of the binary. The sandbox that systemd
+	// builds for each makes it take over four times as long as the rehearsal.
+	restartPause     = 1250 * time.Millisecond
+	runsInARestart   = 3
+	sandboxedPercent = 430
+	slowestStart     = 30 * time.Second
 )
 
 var (
 	errStillBusy = errors.New("a program was still running after 15 min")
 	errOldSilent = errors.New("the running version has stopped answering")
 	errNewSilent = errors.New("the new version has stopped answering")
-	errNoStart   = errors.New("the new version has not started in time")
+	errNoStart   = errors.New("the new version has not started in time; on a slow board try once more, which waits longer")
 )
 
 // awaitIdle holds the installation back while a program runs or waits.
@@ -118,14 +123,25 @@ func (in *Installer) try(pace time.Duration) error {
 	if err != nil {
 		return err
 	}
-	left := time.Now()
-	if err := in.awaitStart(left.Add(startWithin+runsInARestart*min(pace, healthyFor/runsInARestart)), before.restarts); err != nil {
+	left, patience := time.Now(), in.startPatience(pace, before)
+	if err := in.awaitStart(left.Add(patience), before.restarts); err != nil {
 		return err
 	}
+	fmt.Fprintln(in.Log, "started after", time.Since(left).Round(time.Millisecond), "of", patience.Round(time.Millisecond))
 	if err := in.enter(service.UpdateOnTrial); err != nil {
 		return err
 	}
 	return in.observe(old, left.Add(healthyWithin))
+}
+
+// startPatience is half as much again as a restart should take on this board.
+// The old daemon's own start is the better measure only after a rollback: at boot everything is slow.
+func (in *Installer) startPatience(pace time.Duration, old unitState) time.Duration {
+	run := pace * sandboxedPercent / 100
+	if in.lastWasLate {
+		run = max(run, (old.ready-old.launched)*3/2) // generously, since no third way is left
+	}
+	return min(max(restartPause+runsInARestart*run*3/2, startWithin), slowestStart)
 }
 
 func (in *Installer) awaitStart(deadline time.Time, restarts int) error {
@@ -179,12 +195,13 @@ func silenceOf(last update.Report) time.Duration {
 
 // unitState is what systemd says of the daemon.
 type unitState struct {
-	state, status string
-	restarts      int
+	state, status   string
+	restarts        int
+	launched, ready time.Duration // since the boot
 }
 
 func (in *Installer) unit() (u unitState, err error) {
-	said, err := in.Tools.Run("systemctl", "show", "--property=SubState,ExecMainStatus,NRestarts", unitName)
+	said, err := in.Tools.Run("systemctl", "show", "--property=SubState,ExecMainStatus,NRestarts,ExecMainStartTimestampMonotonic,ActiveEnterTimestampMonotonic", unitName)
 	for line := range strings.Lines(said) {
 		switch name, value, _ := strings.Cut(strings.TrimSpace(line), "="); name {
 		case "SubState":
@@ -193,6 +210,10 @@ func (in *Installer) unit() (u unitState, err error) {
 			u.status = value
 		case "NRestarts":
 			u.restarts, _ = strconv.Atoi(value) // without it, only the time limit finds a failed start
+		case "ExecMainStartTimestampMonotonic":
+			u.launched, _ = time.ParseDuration(value + "us")
+		case "ActiveEnterTimestampMonotonic":
+			u.ready, _ = time.ParseDuration(value + "us")
 		}
 	}
 	return u, err
