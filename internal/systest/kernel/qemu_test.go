@@ -19,7 +19,7 @@ import (
 
 // The guest's clock counts its instructions, and skips what it would sleep.
 // So a busy host cannot blur a bit on the data line, and a minute of siren takes seconds.
-const machine = `-accel tcg -icount shift=1,sleep=off -M q35 -nodefaults -display none -nic none -no-reboot
+const machine = `-accel tcg -icount shift=%d,sleep=off -M q35 -nodefaults -display none -nic none -no-reboot
 	-device i6300esb -device qemu-xhci -qmp unix:monitor -serial stdio`
 
 // cables joins the USB adapter to ttyS1, and ttyS2 to ttyS3.
@@ -38,7 +38,11 @@ func boot(t *testing.T, img image, test string) (ending []string) {
 
 	var complaints bytes.Buffer
 	memory, disk := img.layout()
-	qemu := exec.CommandContext(t.Context(), "qemu-system-x86_64", append(strings.Fields(machine+cables+memory),
+	shift := 1
+	if *slow {
+		shift = 3
+	}
+	qemu := exec.CommandContext(t.Context(), "qemu-system-x86_64", append(strings.Fields(fmt.Sprintf(machine, shift)+cables+memory),
 		"-kernel", img.kernel, "-initrd", img.initrd,
 		"-append", "console=ttyS0 quiet panic=-1 oops=panic no_timer_check cryptomgr.notests SIRENE_GUEST="+test+disk)...)
 	qemu.Dir, qemu.Stderr, qemu.SysProcAttr = dir, &complaints, &syscall.SysProcAttr{Pdeathsig: syscall.SIGKILL}

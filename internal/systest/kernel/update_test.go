@@ -13,6 +13,11 @@ import (
 
 var updates = flag.String("updates", "", "a pattern for the cases of an update, of which there are many more than the usual four; . for all")
 
+var slow = flag.Bool("slow", false, "give the guest a quarter of its speed, as a small board may have; only an update's cases allow for that")
+
+// firstRelease is what the cabinets in the field have. With -updates, the test's cabinet begins as one of them.
+const firstRelease = "a2dce36"
+
 // The disk is the upper part of the guest's memory, which is a file. So it outlasts QEMU, and the
 // guest's clock does not race on while the host reads or writes. What the guest has only cached is lost.
 const memoryMiB, diskMiB = 512, 384
@@ -73,10 +78,19 @@ func withDisk(t *testing.T, img image) image {
 			run(t, dir, "dpkg-deb", "--root-owner-group", "-Zgzip", "-z1", "--build", name, packages+"/"+name+".deb")
 		}
 	}
+	first := "sirene.deb"
 	if makeVariants(variants); *updates != "" {
+		first = "packages/first.deb"
+		source := t.TempDir()
+		run(t, "../../..", "git", "archive", "--output", dir+"/first.tar", firstRelease)
+		run(t, source, "tar", "-xf", dir+"/first.tar")
+		run(t, source, "packaging/build.sh", "deb", "amd64", "0.0.0+1", filepath.Join(root, first))
 		makeVariants(moreVariants)
 		run(t, root, "cp", "sirene.deb", "packages/old.deb")
 		check(t, os.WriteFile(root+"/updates", []byte(*updates), 0o644))
+	}
+	if *slow {
+		check(t, os.WriteFile(root+"/slow", nil, 0o644))
 	}
 	debs, err := filepath.Glob(packages + "/*.deb")
 	check(t, err)
@@ -90,7 +104,7 @@ func withDisk(t *testing.T, img image) image {
 	run(t, dir, "fakeroot", "sh", "-ec", fmt.Sprintf(`PATH=$PATH:/usr/sbin:/sbin; umask 022
 		install -D -m 644 root/updated.toml root/etc/sirene/sirene.toml
 		echo '# stands for the secrets' | tee root/keys.toml >root/etc/sirene/keys.toml
-		dpkg --root=$PWD/root --log=/dev/null --force-script-chrootless --install root/sirene.deb
-		mkfs.ext4 -q -b 4096 -d root -E nodiscard,offset=%d memory %dM`, memoryMiB<<20, diskMiB-diskMargin))
+		dpkg --root=$PWD/root --log=/dev/null --force-script-chrootless --install root/%s
+		mkfs.ext4 -q -b 4096 -d root -E nodiscard,offset=%d memory %dM`, first, memoryMiB<<20, diskMiB-diskMargin))
 	return img
 }

@@ -14,6 +14,19 @@ import (
 
 // These steps run with the flag -updates.
 
+// firstRelease is the way of every cabinet in the field. No boot follows, so the upgrade itself must start all that an update needs.
+func (u updated) firstRelease(t *testing.T) {
+	cheapenPassword(t, stateDir)
+	awaitHealth(t)
+	says(t, laptop("status"), 0, "sirene 0.0.0+1")
+	u.alarms(t)
+	says(t, laptop("update", "/packages/good.deb"), 1, "must be updated on the board once")
+
+	succeed(t, "dpkg", "--install", "/sirene.deb")
+	awaitHealth(t)
+	says(t, laptop("status"), 0, "sirene 0.0.1 (", "fired short")
+}
+
 func (u updated) moreSteps() []updateStep {
 	steps := []updateStep{
 		{"a binary that is none", u.neverDeaf(u.fails("no-program", "does not run on this board", false))},

@@ -31,7 +31,6 @@ const (
 	stateDir   = "/var/lib/sirene"
 	cablePort  = "/tmp/laptop"
 	laptopTool = "/laptop-sirene" // the old binary, which dpkg leaves alone
-	deafAtMost = 5 * time.Second
 )
 
 // updated is an appliance on a disk, whose test goes on after each power cut.
@@ -58,7 +57,8 @@ func TestUpdate(t *testing.T) {
 	if pattern, err := os.ReadFile("/updates"); err == nil {
 		wanted := regexp.MustCompile(string(pattern))
 		more := slices.Concat(steps[1:], u.moreSteps(), []updateStep{{"a good update", u.good}, {"an older version after a good update", u.older}})
-		steps = append(steps[:1], slices.DeleteFunc(more, func(s updateStep) bool { return !wanted.MatchString(s.name) })...)
+		steps = slices.Concat([]updateStep{{"the first release is upgraded on the board", u.firstRelease}, steps[0]},
+			slices.DeleteFunc(more, func(s updateStep) bool { return !wanted.MatchString(s.name) }))
 	} else {
 		steps = append(steps, updateStep{"a good update", u.good}, updateStep{"the commissioning record", allAreRecorded})
 	}
@@ -139,6 +139,10 @@ func awaitHealth(t *testing.T) {
 // staysAlert has a callout sound within 5 s of the daemon's last sign of life, if that stops at all during f.
 func (u updated) staysAlert(t *testing.T, f func()) {
 	const noBeat = 700 * time.Millisecond
+	deafAtMost := 5 * time.Second
+	if exists("/slow") {
+		deafAtMost *= 4
+	}
 	began, called := time.Now(), make(chan time.Time, 1)
 	ctx, stop := context.WithCancel(t.Context())
 	defer stop()
@@ -249,9 +253,11 @@ func (u updated) good(t *testing.T) {
 	harness.Check(t, os.RemoveAll(stateDir+"/"+cabinetupdate.StagedFile))
 	now := time.Now()
 	u.radio.Call(longAlarm)
-	u.staysAlert(t, func() {
-		says(t, laptop("update", "/packages/good.deb"), 0, "left", "waits for the running program", "version 0.0.2 is installed in place of 0.0.1")
-	})
+	wants := []string{"left", "version 0.0.2 is installed in place of 0.0.1"}
+	if !exists("/slow") { // there the transfer outlasts the alarm
+		wants = append(wants, "waits for the running program")
+	}
+	u.staysAlert(t, func() { says(t, laptop("update", "/packages/good.deb"), 0, wants...) })
 	_, errs, err := u.outputs.Played(now, sirenLine, 4*time.Second, 4*time.Second, 12*time.Second)
 	harness.Check(t, err)
 	if worst := slices.Max(errs); worst > 100*time.Millisecond {
