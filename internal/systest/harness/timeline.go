@@ -27,8 +27,9 @@ type Seen[T any] struct {
 
 // Timeline is the newest of what has been noticed. The zero value is ready, for any goroutine.
 type Timeline[T any] struct {
-	mu   sync.Mutex
-	seen []Seen[T]
+	mu    sync.Mutex
+	seen  []Seen[T]
+	added chan struct{} // closed by the next Add; nil while nobody waits
 }
 
 // Add notes something as seen now.
@@ -36,6 +37,10 @@ func (t *Timeline[T]) Add(what T) {
 	t.mu.Lock()
 	defer t.mu.Unlock()
 	t.seen = append(t.seen[max(len(t.seen)-maxSeen, 0):], Seen[T]{time.Now(), what})
+	if t.added != nil {
+		close(t.added)
+		t.added = nil
+	}
 }
 
 // Since returns what was seen after an instant.
@@ -50,23 +55,38 @@ func (t *Timeline[T]) Since(instant time.Time) []Seen[T] {
 }
 
 // Await returns the first thing that matches after an instant, waiting for it if need be.
-func (t *Timeline[T]) Await(since time.Time, name string, matches func(T) bool) (found Seen[T], err error) {
-	err = Until(name, func() bool {
+// It does not poll, since each time that it wakes is dear in an emulator.
+func (t *Timeline[T]) Await(since time.Time, name string, matches func(T) bool) (Seen[T], error) {
+	for giveUp := time.After(patience); ; {
+		added := t.nextAdded()
 		seen := t.Since(since)
-		i := slices.IndexFunc(seen, func(s Seen[T]) bool { return matches(s.What) })
-		if i >= 0 {
-			found = seen[i]
+		if i := slices.IndexFunc(seen, func(s Seen[T]) bool { return matches(s.What) }); i >= 0 {
+			return seen[i], nil
 		}
-		return i >= 0
-	})
-	return found, err
+		select {
+		case <-added:
+		case <-giveUp:
+			return Seen[T]{}, inVain(name)
+		}
+	}
 }
+
+func (t *Timeline[T]) nextAdded() <-chan struct{} {
+	t.mu.Lock()
+	defer t.mu.Unlock()
+	if t.added == nil {
+		t.added = make(chan struct{})
+	}
+	return t.added
+}
+
+func inVain(name string) error { return fmt.Errorf("waited %v in vain for %s", patience, name) }
 
 // Until waits for a condition.
 func Until(name string, holds func() bool) error {
 	for giveUp := time.Now().Add(patience); !holds(); time.Sleep(pollTime) {
 		if time.Now().After(giveUp) {
-			return fmt.Errorf("waited %v in vain for %s", patience, name)
+			return inVain(name)
 		}
 	}
 	return nil

@@ -22,6 +22,9 @@ import (
 const machine = `-accel tcg -icount shift=%d,sleep=off -M q35 -nodefaults -display none -nic none -no-reboot
 	-device i6300esb -device qemu-xhci -qmp unix:monitor -serial stdio`
 
+// spared is work of the kernel's that is dear to emulate, and that no test is about.
+const spared = "cryptomgr.notests mitigations=off norandmaps randomize_kstack_offset=off init_on_alloc=0 transparent_hugepage=never audit=0"
+
 // cables joins the USB adapter to ttyS1, and ttyS2 to ttyS3.
 const cables = `
 	-chardev socket,id=radio,path=radio,server=on,wait=off -chardev socket,id=adapter,path=radio
@@ -44,7 +47,7 @@ func boot(t *testing.T, img image, test string) (ending []string) {
 	}
 	qemu := exec.CommandContext(t.Context(), "qemu-system-x86_64", append(strings.Fields(fmt.Sprintf(machine, shift)+cables+memory),
 		"-kernel", img.kernel, "-initrd", img.initrd,
-		"-append", "console=ttyS0 quiet panic=-1 oops=panic no_timer_check cryptomgr.notests SIRENE_GUEST="+test+disk)...)
+		"-append", "console=ttyS0 quiet panic=-1 oops=panic no_timer_check "+spared+" SIRENE_GUEST="+test+disk)...)
 	qemu.Dir, qemu.Stderr, qemu.SysProcAttr = dir, &complaints, &syscall.SysProcAttr{Pdeathsig: syscall.SIGKILL}
 	console, err := qemu.StdoutPipe()
 	check(t, err)

@@ -8,6 +8,7 @@ import (
 	"strings"
 	"sync"
 	"time"
+	"unsafe"
 
 	"golang.org/x/sys/unix"
 
@@ -80,8 +81,10 @@ func (c *chip) level(line int) bool {
 		return false
 	}
 	var text [2]byte
-	_, err := unix.Pread(c.value[line], text[:], 0)
-	vital(err)
+	// Raw, since an ordinary call wakes the runtime's monitor thread, a hundred times a second.
+	if _, _, errno := unix.RawSyscall6(unix.SYS_PREAD64, uintptr(c.value[line]), uintptr(unsafe.Pointer(&text)), uintptr(len(text)), 0, 0, 0); errno != 0 {
+		vital(errno)
+	}
 	return text[0] == '1'
 }
 
