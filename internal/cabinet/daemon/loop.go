@@ -2,6 +2,7 @@ package daemon
 
 import (
 	"context"
+	"runtime"
 	"time"
 
 	"github.com/rs/zerolog"
@@ -55,6 +56,9 @@ func (d *daemon) handle(e station.Event) []record.Record {
 		d.devices.board.Set(s)
 	}
 	d.arm.set(d.devices.board, sounding)
+	if len(out.Switches) > 0 {
+		runtime.Gosched() // the board's goroutine would wait for this core until the state is copied and the records are logged
+	}
 	if radio := d.devices.radio; radio != nil {
 		radio.obey(out)
 	}
