@@ -72,7 +72,7 @@ func (g *Gate) judge(now time.Duration, clock Clock, e Event) Verdict {
 	case !sub.Auth.Encrypted():
 		return Verdict{}
 	}
-	m, v := g.open(now, sub.Auth, e.Call)
+	m, v := g.open(now, clock.Now, sub.Auth, e.Call)
 	switch {
 	case v.Outcome != Refused:
 		return g.judgeGenuine(now, clock, sub, e.Call.Address, m)
@@ -128,13 +128,14 @@ func (g *Gate) judgePlain(program string, call Call) Verdict {
 }
 
 // open tries every key that fits on every reading of the call.
-func (g *Gate) open(now time.Duration, auth Auth, call Call) (opened, Verdict) {
+func (g *Gate) open(now time.Duration, wall time.Time, auth Auth, call Call) (opened, Verdict) {
 	failure, keyTried, plain := refuse(WrongCheckValue, "no readable header"), false, looksPlain(call)
 	for n, words := range g.copies.readings(now, call) {
 		for _, e := range envelopes(auth, words) {
 			if !keyTried {
 				failure = refuse(NoKey, fmt.Sprintf("key index %d", e.index))
 			}
+			plain = plain && (n > 0 || !e.isOfToday(wall))
 			for i := range g.settings.Keys {
 				key := &g.settings.Keys[i]
 				if key.Index != e.index || !key.fits(call.Address) {

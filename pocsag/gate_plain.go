@@ -2,13 +2,13 @@ package pocsag
 
 import (
 	"math/bits"
-
-	"github.com/sirene/sirene/pocsag/internal/codeword"
-
 	"regexp"
 	"slices"
 	"strings"
+	"time"
 	"unicode"
+
+	"github.com/sirene/sirene/pocsag/internal/codeword"
 )
 
 const (
@@ -50,6 +50,9 @@ func looksPlain(call Call) bool {
 	}
 	return noHeader && bare == text // a header behind framing has not been looked at
 }
+
+// isOfToday shows that a header is real, also where no key fits. One random text in six million has a sound CRC and such a time.
+func (e envelope) isOfToday(wall time.Time) bool { return e.sent.Sub(wall).Abs() < 24*time.Hour }
 
 // numericSigns reads a message as numeric, four bits a character and lowest first, and counts
 // what is no digit, space or hyphen. In ciphertext that is one character in four.

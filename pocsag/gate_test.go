@@ -293,3 +293,20 @@ func TestInMixedOperationFramedAndNumericCallsArePlain(t *testing.T) {
 		}
 	}
 }
+
+// Some of these ciphertexts hold no control character, and so read as a text.
+func TestInMixedOperationAFreshCallForAMissingKeyIsNotPlain(t *testing.T) {
+	settings := gateSettings(pocsag.AuthTRBOS)
+	settings.Subscriptions[0].Mixed = true
+	seal, taken := exampleSeal, 0
+	seal.Index = 7
+	for n := range 1000 {
+		seal.Time = exampleTime.Add(time.Duration(n) * 100_003 * time.Second) // over three years, since the header is read too
+		if v := judgeWords(pocsag.NewGate(settings, pocsag.Memory{}), pocsag.Clock{Now: seal.Time}, sealed(t, seal, "Probe")); v.Reason != pocsag.NoKey {
+			taken++
+		}
+	}
+	if taken > 0 {
+		t.Errorf("%d of 1000 are not refused for want of their key", taken)
+	}
+}
