@@ -45,6 +45,7 @@ func TestCabinet(t *testing.T) {
 	step(t, "USB plug pulled", c.plugPulled)
 	step(t, "chip vanishes", c.chipVanishes)
 	step(t, "chip missing at the start", c.chipMissingAtStart)
+	step(t, "an input is in use at the start", c.inputBusy)
 	step(t, "an input and an aux output are in use at the start", c.linesBusy)
 	step(t, "USB plug pulled beside a receiver program", c.plugPulledBesideChild)
 	step(t, "the blank unit on a board that says it is a Raspberry Pi 5", c.pi5)
@@ -117,6 +118,23 @@ func (c *cabinet) arm(t *testing.T) {
 	}
 }
 
+func (c *cabinet) inputBusy(t *testing.T) {
+	c.stop(t)
+	held, err := board.Request("cabinet", buttonLine, gpiocdev.AsInput)
+	harness.Check(t, err)
+	c.start(t)
+	c.pins.drive(doorLine, true)
+	c.said(t, c.daemon.Started, "fault", "line 24 of cabinet is in use")
+	c.sends(t, c.daemon.Started, feedback.Unavailable)
+	c.answersCallout(t)
+
+	now := time.Now()
+	harness.Check(t, held.Close())
+	c.sends(t, now, feedback.Available)
+	c.button(t)
+}
+
+// linesBusy gives the lines back one at a time.
 func (c *cabinet) linesBusy(t *testing.T) {
 	c.stop(t)
 	held, err := board.Request("cabinet", buttonLine, gpiocdev.AsInput)
